@@ -1,0 +1,1 @@
+"""From individual fish to sex ratio, spawning fraction, weight and fecundity."""

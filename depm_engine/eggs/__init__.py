@@ -1,0 +1,1 @@
+"""From staged eggs in plankton samples to daily egg production."""

@@ -1,0 +1,1 @@
+"""The sea area that each station stands for."""

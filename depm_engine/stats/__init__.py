@@ -1,0 +1,1 @@
+"""Compiled fitting kernels, resampling and intervals."""

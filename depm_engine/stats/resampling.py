@@ -1,0 +1,101 @@
+"""The bootstrap: resampling as weights, in blocks that give progress, cancellation and bounded memory."""
+
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from depm_engine.run import Run
+from depm_engine.schema import Floats, Ints, Options
+from depm_engine.stats.compiled import kernel
+
+Draws = dict[str, Floats]
+"""Named quantities, each with one line for each replicate."""
+
+MAX_REPLICATES = 1_000_000
+KEPT_DRAWS = 20_000
+"""The most replicates that a result's table of draws holds. Its limits use them all."""
+_BLOCK_CELLS = 2**20
+_BLOCK_REPLICATES = 500
+
+
+class BootstrapOptions(Options):
+    replicates: Annotated[int, Field(ge=100, le=MAX_REPLICATES)] = 10_000
+    seed: Annotated[int, Field(ge=0, lt=2**53)] = 1
+    """One seed gives one result, whatever the number of threads."""
+
+
+def number(labels: Iterable[Hashable]) -> Ints:
+    """Number the distinct labels from 0, in order of first appearance."""
+    seen: dict[Hashable, int] = {}
+    return np.array([seen.setdefault(label, len(seen)) for label in labels], dtype=np.int64)
+
+
+@kernel
+def _tally(picks: Ints, members: Ints, counts: Floats) -> None:
+    for replicate in range(picks.shape[0]):
+        for pick in picks[replicate]:
+            counts[replicate, members[pick]] += 1
+
+
+@dataclass(frozen=True)
+class Design:
+    """Sampling units, drawn with replacement within their groups."""
+
+    group: Ints
+    """Each unit's group. A unit of group -1 is not resampled: it counts once in every replicate."""
+
+    @property
+    def units(self) -> int:
+        return len(self.group)
+
+    def members(self) -> list[Ints]:
+        return [np.flatnonzero(self.group == group) for group in np.unique(self.group[self.group >= 0])]
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        """How often each unit is drawn, in each of `size` replicates."""
+        counts = np.tile((self.group < 0).astype(float), (size, 1))
+        for members in self.members():
+            _tally(rng.integers(len(members), size=(size, len(members))), members, counts)
+        return counts
+
+
+def bootstrap(
+    block: Callable[[np.random.Generator, int], Mapping[str, Floats]], options: BootstrapOptions, run: Run, width: int
+) -> Draws:
+    """Join the output of `block(rng, size)`, which computes `size` replicates of about `width` numbers each.
+
+    Each block has a seed of its own, and a size that depends on the data alone, so threads cannot change the result.
+    """
+    size = min(_BLOCK_REPLICATES, max(1, _BLOCK_CELLS // max(width, 1)))
+    starts = range(0, options.replicates, size)
+    draws: Draws = {}
+
+    def compute(start: int) -> Mapping[str, Floats]:
+        rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(start,)))
+        with np.errstate(all="ignore"):  # a replicate that fails is NaN or infinite, and is counted by the caller
+            return block(rng, min(size, options.replicates - start))
+
+    def collect(start: int, pending: Future[Mapping[str, Floats]]) -> None:
+        for name, values in pending.result().items():
+            if name not in draws:
+                draws[name] = np.empty((options.replicates, *values.shape[1:]))
+            draws[name][start : start + size] = values
+        run.progress(min(1.0, (start + size) / options.replicates))
+
+    pool = ThreadPoolExecutor(run.threads)
+    try:
+        under_way: deque[tuple[int, Future[Mapping[str, Floats]]]] = deque()
+        for start in starts:
+            under_way.append((start, pool.submit(compute, start)))
+            if len(under_way) > 2 * run.threads:
+                collect(*under_way.popleft())
+        while under_way:
+            collect(*under_way.popleft())
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return draws

@@ -1,0 +1,1 @@
+"""Input tables: the columns of each, and how their rows are checked."""
