@@ -1,0 +1,3 @@
+from depm_cli.main import main
+
+main()
