@@ -1,0 +1,90 @@
+"""A request in a file, whose tables may be files beside it. Only the command line reads these."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from depm_engine.errors import InvalidInputError, parse, printable
+from depm_engine.method import AnyMethod
+from depm_engine.methods import find_method
+from depm_engine.tables.table import Row, Table
+from depm_io.reading import Layout, read_file, read_rows
+from depm_io.request import Request, RowsSource
+
+
+class FileSource(Layout):
+    """A table in a file."""
+
+    file: str = Field(min_length=1)
+    """Its path, relative to the request."""
+
+
+@dataclass(frozen=True)
+class LocalFile:
+    """A file that a request names."""
+
+    place: str
+    """Where it stands in the request's `data`, such as `stations` or `pooled_stations/0`."""
+    kind: type[Row]
+    path: Path
+    layout: Layout
+    """For an upload: `layout.model_dump(mode="json", by_alias=True, exclude_unset=True)`."""
+
+    def content(self) -> bytes:
+        return _read_bytes(self.path, f"/data/{self.place}/file")
+
+
+@dataclass(frozen=True)
+class LocalRequest:
+    request: Request
+    method: AnyMethod
+    folder: Path
+
+    def files(self) -> Iterator[LocalFile]:
+        for kind, source, place in self.method.sources(self.request.data):
+            if isinstance(source, Mapping) and "file" in source:
+                yield self._file(kind, source, place)
+
+    def tables(self) -> dict[str, Table[Row]]:
+        """Every table, by its place, read with no server."""
+        return self.method.read(self.request.data, self._table)
+
+    def _file(self, kind: type[Row], source: Mapping[str, Any], place: str) -> LocalFile:
+        file = parse(FileSource, source, f"/data/{place}").file
+        layout = Layout.model_validate({key: value for key, value in source.items() if key != "file"})
+        return LocalFile(place, kind, self.folder / file, layout)
+
+    def _table(self, kind: type[Row], source: Any, place: str) -> Table[Row]:
+        match source:
+            case {"file": _}:
+                file = self._file(kind, source, place)
+                return read_file(file.content(), file.path.name, kind, file.layout, place)
+            case {"rows": _}:
+                inline = parse(RowsSource, source, f"/data/{place}")
+                return read_rows(inline.rows, kind, inline, place)
+            case {"dataset": _} | {"stock": _}:
+                detail = "this table is kept by the service; use `depm submit`, or give it as `file` or `rows`"
+            case _:
+                detail = 'expected a table, such as {"file": "table.csv"} or {"rows": [...]}'
+        raise InvalidInputError.at(f"/data/{place}", detail)
+
+
+def load_request(path: Path) -> LocalRequest:
+    try:
+        document = json.loads(_read_bytes(path, ""))
+    except (ValueError, RecursionError) as error:
+        raise InvalidInputError.at("", f"{path} is not JSON: {error}") from None
+    request = parse(Request, document)
+    return LocalRequest(request, find_method(request.method), path.parent)
+
+
+def _read_bytes(path: Path, pointer: str) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InvalidInputError.at(pointer, f"cannot read {printable(str(path))}: {cause}; check the path") from None

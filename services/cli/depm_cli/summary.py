@@ -1,0 +1,159 @@
+"""Any method's result in a terminal, from its JSON alone, and a bar that shows a run's progress."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+from depm_engine.errors import printable
+
+MAX_TABLE_ROWS = 40
+MAX_SKIPPED = 10
+_PIPED_WIDTH = 160
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the share done. The bar is on standard error, and only in a terminal."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def print_summary(
+    result: Mapping[str, Any], *, title: str, headline: str | None = None, skipped: Sequence[object] = ()
+) -> None:
+    """Print a result. `headline` is the field to show first; `skipped` holds the faults of skipped rows."""
+    console = terminal()
+    console.print(_text(title, "bold"), soft_wrap=True)
+    figures = dict(_leaves({key: value for key, value in result.items() if key not in ("warnings", "diagnostics")}))
+    if headline in figures and not _is_rows(figures[headline]):
+        console.print(_text(f"\n{headline}: {_sentence(figures.pop(headline))}", "bold"), soft_wrap=True)
+    elif headline in figures:
+        _print_rows(console, headline, figures.pop(headline), most=None)
+
+    if estimates := [[key, *_estimate_cells(value)] for key, value in figures.items() if _is_estimate(value)]:
+        print_table(console, ["estimate", "value", "95% limits", "CV", "unit"], estimates, right=(1, 2, 3))
+    if plain := [
+        [key, _brief(value)]
+        for key, value in figures.items()
+        if value not in (None, []) and not _is_estimate(value) and not _is_rows(value)
+    ]:
+        print_table(console, ["figure", "value"], plain)
+    for key, value in figures.items():
+        if _is_rows(value):
+            _print_rows(console, key, value, most=MAX_TABLE_ROWS)
+    print_list(console, "Warnings", [f"{each['message']} [{each['code']}]" for each in result.get("warnings", ())])
+    print_list(console, "Skipped rows", skipped, most=MAX_SKIPPED)
+
+
+def terminal() -> Console:
+    """Standard output, on which nothing in a user's text is taken for markup."""
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = _PIPED_WIDTH
+    return console
+
+
+def print_table(
+    console: Console, headers: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[int] = ()
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, header in enumerate(headers):
+        table.add_column(_text(header), justify="right" if index in right else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console.print()
+    console.print(table)
+
+
+def print_list(console: Console, title: str, items: Sequence[object], most: int | None = None) -> None:
+    if not items:
+        return
+    console.print(_text(f"\n{title}", "bold"))
+    for item in items[:most]:
+        console.print(Text(f"- {printable(str(item), 2000)}"), soft_wrap=True)
+    if most is not None and len(items) > most:
+        console.print(f"- and {len(items) - most:,} more")
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text("\n".join(map(printable, text.split("\n"))), style)
+
+
+def _leaves(value: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each estimate, list or plain value by its path. Objects of one shape, such as `models`, become a list."""
+    for key, inner in value.items():
+        if not isinstance(inner, Mapping) or _is_estimate(inner):
+            yield prefix + key, inner
+        elif _is_keyed_rows(inner):
+            yield prefix + key, [{"": name, **row} for name, row in inner.items()]
+        else:
+            yield from _leaves(inner, f"{prefix}{key}.")
+
+
+def _is_estimate(value: object) -> bool:
+    return isinstance(value, Mapping) and {"value", "unit", "low", "high"} <= value.keys()
+
+
+def _is_rows(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(row, Mapping) for row in value)
+
+
+def _is_keyed_rows(value: Mapping[str, Any]) -> bool:
+    rows = list(value.values())
+    return _is_rows(rows) and not _is_estimate(rows[0]) and all(row.keys() == rows[0].keys() for row in rows)
+
+
+def _print_rows(console: Console, name: str, rows: Sequence[Mapping[str, Any]], most: int | None) -> None:
+    if most is not None and len(rows) > most:
+        console.print(_text(f"\n{name}: {len(rows):,} rows; see --json"))
+        return
+    flat = [{"value": row} if _is_estimate(row) else dict(_leaves(row)) for row in rows]
+    keys = dict.fromkeys(
+        key for row in flat for key, cell in row.items() if cell is not None and not isinstance(cell, list)
+    )
+    units = {key: cell["unit"] for row in flat for key, cell in row.items() if _is_estimate(cell) and cell["unit"]}
+    headers = [f"{key} ({units[key]})" if key in units else key for key in keys]
+    console.print(_text(f"\n{name}", "bold"), end="")
+    print_table(console, headers, [[_brief(row.get(key)) for key in keys] for row in flat])
+
+
+def _number(value: float) -> str:
+    if isinstance(value, int):
+        return f"{value:,}" if abs(value) >= 10_000 else str(value)  # a year has no comma
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def _limits(estimate: Mapping[str, Any]) -> str:
+    limits = estimate["low"], estimate["high"]
+    return "" if limits == (None, None) else " to ".join("?" if end is None else _number(end) for end in limits)
+
+
+def _estimate_cells(estimate: Mapping[str, Any]) -> list[str]:
+    cv = "" if estimate.get("cv") is None else f"{estimate['cv']:.1%}"
+    return [_number(estimate["value"]), _limits(estimate), cv, estimate["unit"]]
+
+
+def _sentence(value: Any) -> str:
+    if not _is_estimate(value):
+        return "not estimated" if value in (None, []) else _brief(value)
+    figure, limits, cv, unit = _estimate_cells(value)
+    spread = ", ".join(filter(None, [limits and f"95% limits {limits}", cv and f"CV {cv}"]))
+    return f"{figure} {unit}".strip() + (f" ({spread})" if spread else "")
+
+
+def _brief(value: Any) -> str:
+    if _is_estimate(value):
+        return _number(value["value"]) + (f" ({_limits(value)})" if _limits(value) else "")
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(_brief, value)) if len(value) <= 12 else f"{len(value):,} values; see --json"
+    return _number(value) if isinstance(value, int | float) else "" if value is None else str(value)
