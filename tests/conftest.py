@@ -1,0 +1,73 @@
+"""Real servers for the tests, from the launchers of `depm serve`. Each starts when a test first asks for it."""
+
+import itertools
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+import pytest
+import redis
+from hypothesis import HealthCheck, settings
+
+from depm_cli.stack.postgres import embedded_postgres, ensure_database
+from depm_cli.stack.redis import embedded_redis
+from depm_cli.stack.supervisor import Supervisor
+
+settings.register_profile(
+    "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("repeatable")
+
+
+@contextmanager
+def reachable_directory():
+    """Unlike tmp_path, one that the user who runs PostgreSQL for root can enter."""
+    with tempfile.TemporaryDirectory(prefix="depm-test-", dir="/tmp") as name:
+        Path(name).chmod(0o711)
+        yield Path(name)
+
+
+@pytest.fixture(scope="session")
+def new_database():
+    """A function that returns a context manager for an empty database's URL, for fixtures that outlast a test."""
+    numbers = itertools.count()
+    with (
+        reachable_directory() as home,
+        embedded_postgres(home, home / "postgres.log", durable=False) as (program, server_url),
+        Supervisor(home / "processes.json") as supervisor,
+    ):
+        supervisor.start(program)
+
+        @contextmanager
+        def database():
+            name = f"test_{next(numbers)}"
+            try:
+                yield ensure_database(server_url, name)
+            finally:
+                with psycopg.connect(server_url, autocommit=True) as connection:
+                    connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+        yield database
+
+
+@pytest.fixture
+def database_url(new_database):
+    with new_database() as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def redis_server_url(tmp_path_factory):
+    home = tmp_path_factory.mktemp("redis")
+    with embedded_redis(home / "redis.log") as (program, url), Supervisor(home / "processes.json") as supervisor:
+        supervisor.start(program)
+        yield url
+
+
+@pytest.fixture
+def redis_url(redis_server_url):
+    """The one Redis, emptied."""
+    with redis.Redis.from_url(redis_server_url) as client:
+        client.flushall()
+    return redis_server_url
