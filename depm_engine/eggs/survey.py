@@ -46,8 +46,8 @@ class Survey:
 
     def missing_effort(self) -> Iterator[tuple[int, str]]:
         """The tows whose counts cannot be made densities, each with the column that it lacks."""
-        for index in np.flatnonzero(((self.eggs > 0) & np.isnan(self.density_m2)).any(axis=1)):
-            yield int(index), "depth_m" if self.tows.rows[index].depth_m is None else "volume_m3"
+        for index in np.flatnonzero(((self.eggs > 0) & np.isnan(self.density_m2)).any(axis=1)).tolist():
+            yield index, "depth_m" if self.tows.rows[index].depth_m is None else "volume_m3"
 
     def require_densities(self) -> None:
         detail = "is blank or missing, and is needed to turn counts into densities; fill it in"
