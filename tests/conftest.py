@@ -1,9 +1,7 @@
 """Real servers for the tests, from the launchers of `depm serve`. Each starts when a test first asks for it."""
 
 import itertools
-import tempfile
 from contextlib import contextmanager
-from pathlib import Path
 
 import psycopg
 import pytest
@@ -20,20 +18,12 @@ settings.register_profile(
 settings.load_profile("repeatable")
 
 
-@contextmanager
-def reachable_directory():
-    """Unlike tmp_path, one that the user who runs PostgreSQL for root can enter."""
-    with tempfile.TemporaryDirectory(prefix="depm-test-", dir="/tmp") as name:
-        Path(name).chmod(0o711)
-        yield Path(name)
-
-
 @pytest.fixture(scope="session")
-def new_database():
+def new_database(tmp_path_factory):
     """A function that returns a context manager for an empty database's URL, for fixtures that outlast a test."""
     numbers = itertools.count()
+    home = tmp_path_factory.mktemp("postgres")
     with (
-        reachable_directory() as home,
         embedded_postgres(home, home / "postgres.log", durable=False) as (program, server_url),
         Supervisor(home / "processes.json") as supervisor,
     ):

@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from depm_cli import commands
-from depm_engine.errors import DepmError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -30,11 +29,15 @@ def _depm(
 
 
 for module in iter_modules(commands.__path__):
-    app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+    app.command(module.name.replace("_", "-"))(import_module(f"{commands.__name__}.{module.name}").command)
 
 
 def main() -> None:
     try:
         app(prog_name="depm")
-    except DepmError as error:
+    except Exception as error:
+        from depm_engine.errors import DepmError  # not at the top, where `depm --help` would wait for numpy
+
+        if not isinstance(error, DepmError):
+            raise
         sys.exit(f"depm: {error}")

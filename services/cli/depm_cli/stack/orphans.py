@@ -1,6 +1,6 @@
 """Stopping programs in order, even when their supervisor was killed.
 
-Run as a module, this is the supervisor's guard: it reads a line for each program started and, when the pipe closes,
+Run as a script, this is the supervisor's guard: it reads a line for each program started and, when the pipe closes,
 stops those that still run.
 """
 

@@ -22,9 +22,10 @@ class Account:
         return subprocess.run(["/bin/sh", "-c", 'test -x "$1"', "sh", path], **run_as(self)).returncode == 0
 
 
-def run_as(account: Account | None) -> dict[str, Any]:
-    """Arguments for `subprocess`. None is the current user."""
-    return {"user": account.uid, "group": account.gid, "extra_groups": [], "cwd": "/"} if account else {}
+def run_as(account: Account | None, directory: Path = Path("/")) -> dict[str, Any]:
+    """Arguments for `subprocess`, which enters the directory before it changes user. None is the current user."""
+    user = {"user": account.uid, "group": account.gid, "extra_groups": []} if account else {}
+    return {"cwd": directory, **user}
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Program:
     account: Account | None = None
     is_ready: Callable[[], bool] = lambda: True
     stop_signal: signal.Signals = signal.SIGTERM
+    directory: Path = Path()
 
     def launch(self, output: IO[bytes]) -> subprocess.Popen[bytes]:
         """In a session of its own, so that Ctrl-C reaches only the supervisor, which stops programs in order."""
@@ -46,7 +48,7 @@ class Program:
             stdout=output,
             stderr=output,
             start_new_session=True,
-            **run_as(self.account),
+            **run_as(self.account, self.directory),
         )
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -18,6 +19,7 @@ from depm_cli.stack.orphans import Started
 from depm_cli.stack.program import Program
 
 START_TIMEOUT_S = 300.0
+LARGEST_LOG_BYTES = 50_000_000
 LONGEST_PAUSE_S = 10.0
 STEADY_S = 10.0
 """A program that ran for this long is restarted at once; one that did not, after a pause that doubles."""
@@ -43,7 +45,7 @@ class Supervisor:
     def __enter__(self) -> Self:
         orphans.stop(list(recorded(self._record).values()))
         self._guard = subprocess.Popen(
-            [sys.executable, "-P", "-m", orphans.__name__], stdin=subprocess.PIPE, bufsize=0, start_new_session=True
+            [sys.executable, "-P", orphans.__file__], stdin=subprocess.PIPE, bufsize=0, start_new_session=True
         )
         return self
 
@@ -71,6 +73,7 @@ class Supervisor:
         """Restart what has died. Call this often."""
         now = time.monotonic()
         for name, child in list(self._children.items()):
+            _rotate(child.program.log)
             if child.restart_at is None and (status := child.process.poll()) is not None:
                 orphans.kill_group(child.process.pid)
                 steady = now - child.since > STEADY_S
@@ -100,6 +103,14 @@ def recorded(record: Path) -> dict[str, Started]:
         return {name: Started(*started) for name, started in json.loads(record.read_text()).items()}
     except (FileNotFoundError, ValueError):  # a power cut can leave the file empty, and leaves no process
         return {}
+
+
+def _rotate(log: Path) -> None:
+    """Copied and emptied, not renamed, because its program holds it open."""
+    with suppress(OSError):
+        if log.stat().st_size > LARGEST_LOG_BYTES:
+            shutil.copy(log, log.with_suffix(".1.log"))
+            os.truncate(log, 0)
 
 
 def _failure(program: Program, what: str) -> StackError:
