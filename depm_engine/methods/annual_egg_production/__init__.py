@@ -1,0 +1,140 @@
+"""Annual egg production from numbers at length and a life history, after van der Lingen's Table 1."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from depm_engine.errors import some
+from depm_engine.method import Method
+from depm_engine.methods.annual_egg_production.comparison import regress
+from depm_engine.methods.annual_egg_production.options import SOURCE, SOUTH_AFRICA, AnnualEggProductionOptions
+from depm_engine.methods.annual_egg_production.population import Population, prepare
+from depm_engine.methods.annual_egg_production.result import (
+    AnnualDiagnostics,
+    AnnualEggProductionResult,
+    AnnualProduction,
+    BiomassRegression,
+)
+from depm_engine.methods.annual_egg_production.tables import AnnualData
+from depm_engine.results import Columns, Estimate, Notice, columns
+from depm_engine.run import Run
+from depm_engine.schema import Floats
+from depm_engine.stats.intervals import percentile_estimate
+from depm_engine.stats.resampling import Draws, bootstrap
+from depm_engine.stats.series import draws_table
+
+_UNITS = {"annual_egg_production": "eggs/year", "mature_females": "fish"}
+
+
+def by_class(factors: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Steps 1 to 3 of Table 1, in each length class."""
+    females = factors["number"] * factors["female_share"] * factors["mature_share"]
+    batch = factors["weight_g"] * factors["relative_weight"] * factors["eggs_per_g"]
+    eggs = batch * factors["spawnings_per_year"]
+    return {"mature_females": females, "eggs_per_female": eggs, "annual_egg_production": females * eggs}
+
+
+def compute(population: Population, options: AnnualEggProductionOptions, run: Run) -> AnnualEggProductionResult:
+    factors = {name: factor.value for name, factor in population.factors.items()}
+    classes = by_class(factors)
+    sums = {name: population.add_up(classes[name]) for name in _UNITS}
+
+    uncertain = [name for name, factor in population.factors.items() if factor.draw]
+    draws = _resample(population, options, run) if uncertain else {}
+    figures = [
+        AnnualProduction(
+            component=component,
+            year=year,
+            **{name: _estimate(sums[name][i], draws[name][:, i] if draws else None, _UNITS[name]) for name in _UNITS},
+        )
+        for i, (component, year) in enumerate(population.periods)
+    ]
+    production = dict(zip(population.periods, sums["annual_egg_production"].tolist(), strict=True))
+    regressions = [regress(comparison, production) for comparison in population.comparisons]
+
+    count = len(population.series)
+    keys = {key: [getattr(row, key) for row in population.classes] for key in ("component", "year", "length_cm")}
+    tables = {"lengths": columns(**keys, **factors, **classes)}
+    if regressions:
+        tables["residuals"] = _residuals(regressions)
+    if draws:
+        eggs = draws["annual_egg_production"]
+        tables["draws"] = draws_table({"series": eggs[:, :count], "totals": eggs[:, count:]})
+    diagnostics = AnnualDiagnostics(
+        replicates=options.bootstrap.replicates if draws else 0,
+        uncertainty_from=uncertain,
+        # Without a table of condition, relative weight is 1 by definition.
+        taken_as_exact=[
+            name
+            for name, values in factors.items()
+            if name not in uncertain and not (name == "relative_weight" and np.all(values == 1))
+        ],
+    )
+    return AnnualEggProductionResult(
+        series=figures[:count],
+        totals=figures[count:],
+        regressions=regressions,
+        diagnostics=diagnostics,
+        warnings=[*population.warnings, *_caveats(figures[:count], diagnostics)],
+        tables=tables,
+    )
+
+
+def _resample(population: Population, options: AnnualEggProductionOptions, run: Run) -> Draws:
+    def block(rng: np.random.Generator, size: int) -> Draws:
+        classes = by_class({name: factor.sample(rng, size) for name, factor in population.factors.items()})
+        shape = size, len(population.classes)
+        return {name: population.add_up(np.broadcast_to(classes[name], shape)) for name in _UNITS}
+
+    return bootstrap(block, options.bootstrap, run, width=len(population.classes) * len(population.factors))
+
+
+def _estimate(value: float, draws: Floats | None, unit: str) -> Estimate:
+    """Draws that never vary mean that no error was stated, not that there is none."""
+    if draws is None or not np.ptp(draws):
+        return Estimate(value=value, unit=unit)
+    return percentile_estimate(value, draws, unit)
+
+
+def _residuals(regressions: list[BiomassRegression]) -> Columns:
+    rows = [
+        {"component": line.component, "assessment": line.assessment, **residual.model_dump()}
+        for line in regressions
+        for residual in line.residuals
+    ]
+    return {key: [row[key] for row in rows] for key in rows[0]}
+
+
+def _caveats(series: list[AnnualProduction], diagnostics: AnnualDiagnostics) -> Iterator[Notice]:
+    def named(figures: list[AnnualProduction]) -> str:
+        return some([f"{each.component or ''} {each.year}".strip() for each in figures])
+
+    if barren := [each for each in series if not each.annual_egg_production.value]:
+        message = f"No eggs are laid in {named(barren)}. Check the numbers, and that lengths are in cm."
+        yield Notice(code="no_eggs", message=message)
+    if bare := [each for each in series if each.annual_egg_production.value and each.annual_egg_production.se is None]:
+        message = (
+            f"Egg production has no limits in {named(bare)}: the input states no error for it. That does not make it "
+            "exact. Add total_cv or number_cv to numbers_at_length, and errors to life_history."
+        )
+        yield Notice(code="no_uncertainty", message=message)
+    if diagnostics.uncertainty_from and diagnostics.taken_as_exact:
+        message = (
+            f"The limits leave out any error in {', '.join(diagnostics.taken_as_exact)}, for which the input states "
+            "none. They are too narrow by that much; state the errors that you know."
+        )
+        yield Notice(code="partial_uncertainty", message=message)
+
+
+METHOD = Method(
+    name="annual_egg_production",
+    title="Annual egg production from numbers at length",
+    source=SOURCE,
+    data=AnnualData,
+    options=AnnualEggProductionOptions,
+    result=AnnualEggProductionResult,
+    prepare=prepare,
+    compute=compute,
+    headline="series",
+    presets=(SOUTH_AFRICA,),
+)
