@@ -1,6 +1,7 @@
-"""Replicates of a result that has many figures, such as one for every year."""
+"""Replicates and tables for a result that has many figures, such as one for every year."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -36,3 +37,15 @@ def lognormal_errors(rng: np.random.Generator, size: int, cv: Floats) -> Floats:
     """Independent factors of mean 1, a column for each CV. A CV that is NaN gives exactly 1."""
     variance = np.log1p(np.nan_to_num(cv) ** 2)
     return np.exp(np.sqrt(variance) * rng.standard_normal((size, len(cv))) - variance / 2)
+
+
+def join_rows(blocks: Iterable[Mapping[str, Any]]) -> Columns:
+    """One table from blocks of rows. In each block, a value that is not an array is repeated down its column."""
+    table: Columns = {}
+    for block in blocks:
+        arrays = columns(**{name: values for name, values in block.items() if isinstance(values, np.ndarray)})
+        rows = max(map(len, arrays.values()), default=1)
+        for name, value in block.items():
+            plain = value.item() if isinstance(value, np.generic) else value
+            table.setdefault(name, []).extend(arrays.get(name, [plain] * rows))
+    return table

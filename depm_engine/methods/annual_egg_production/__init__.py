@@ -13,15 +13,14 @@ from depm_engine.methods.annual_egg_production.result import (
     AnnualDiagnostics,
     AnnualEggProductionResult,
     AnnualProduction,
-    BiomassRegression,
 )
 from depm_engine.methods.annual_egg_production.tables import AnnualData
-from depm_engine.results import Columns, Estimate, Notice, columns
+from depm_engine.results import Estimate, Notice, columns
 from depm_engine.run import Run
 from depm_engine.schema import Floats
 from depm_engine.stats.intervals import percentile_estimate
 from depm_engine.stats.resampling import Draws, bootstrap
-from depm_engine.stats.series import draws_table
+from depm_engine.stats.series import draws_table, join_rows
 
 _UNITS = {"annual_egg_production": "eggs/year", "mature_females": "fish"}
 
@@ -56,7 +55,11 @@ def compute(population: Population, options: AnnualEggProductionOptions, run: Ru
     keys = {key: [getattr(row, key) for row in population.classes] for key in ("component", "year", "length_cm")}
     tables = {"lengths": columns(**keys, **factors, **classes)}
     if regressions:
-        tables["residuals"] = _residuals(regressions)
+        tables["residuals"] = join_rows(
+            {"component": line.component, "assessment": line.assessment, **residual.model_dump()}
+            for line in regressions
+            for residual in line.residuals
+        )
     if draws:
         eggs = draws["annual_egg_production"]
         tables["draws"] = draws_table({"series": eggs[:, :count], "totals": eggs[:, count:]})
@@ -94,15 +97,6 @@ def _estimate(value: float, draws: Floats | None, unit: str) -> Estimate:
     if draws is None or not np.ptp(draws):
         return Estimate(value=value, unit=unit)
     return percentile_estimate(value, draws, unit)
-
-
-def _residuals(regressions: list[BiomassRegression]) -> Columns:
-    rows = [
-        {"component": line.component, "assessment": line.assessment, **residual.model_dump()}
-        for line in regressions
-        for residual in line.residuals
-    ]
-    return {key: [row[key] for row in rows] for key in rows[0]}
 
 
 def _caveats(series: list[AnnualProduction], diagnostics: AnnualDiagnostics) -> Iterator[Notice]:

@@ -64,7 +64,7 @@ class MaturityOgive(Scoped):
 class Condition(Scoped):
     """The condition of females, which multiplies their weight at every length."""
 
-    TABLE = "condition"
+    TABLE = "female_condition"
 
     relative_weight: Annotated[Positive, Field(ge=0.2, le=3)]
     """Observed weight over the standard weight at that length: 1 is normal."""
