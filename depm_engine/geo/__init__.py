@@ -1,1 +1,1 @@
-"""The sea area that each station stands for."""
+"""Geometry on the Earth: an equal-area plane, the coast, and the shapes of a survey."""
