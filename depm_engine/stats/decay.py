@@ -60,8 +60,12 @@ class DecayCurve:
 
     def refit(self, counts: Floats, z: Floats | None = None) -> DecayFits:
         """Fit each replicate, starting from the full fit. `z` gives each replicate its own fixed mortality."""
+        if counts.ndim != 2 or counts.shape[1] < self._everything.shape[1]:  # the kernel does not check its indices
+            raise ValueError(f"counts of shape {counts.shape} do not cover {self._everything.shape[1]} sampling units")
         starts = np.tile(self._start, (len(counts), 1))
         if z is not None:
+            if self._z is None:
+                raise ValueError("this curve fits z; build it with a z to give each replicate its own")
             starts[:, -2] = z
         points, variances, status = self._run(self._family, counts, starts)
         dispersion = np.exp(points[:, -1]) if self._family in (NB1, NB2) else variances

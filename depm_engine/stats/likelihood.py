@@ -5,7 +5,7 @@ log of their dispersion. Terms that no parameter changes are left out.
 """
 
 from depm_engine.schema import Floats
-from depm_engine.stats.compiled import formula, kernel, summation
+from depm_engine.stats.compiled import formula, subroutine, summation
 from depm_engine.stats.special import exp, gamma_differences, log1p
 
 POISSON, NB1, NB2, LEAST_SQUARES, STRAIGHT_LINE = range(5)
@@ -87,7 +87,7 @@ def _sum(family: int, rows: Floats, start: int, stop: int, level: float, z: floa
     return value, by_l, by_z, by_t, by_ll, by_lz, by_lt, by_zz, by_zt, by_tt
 
 
-@kernel
+@subroutine
 def weighted_sums(family: int, rows: Floats, start: int, stop: int, level: float, z: float, tau: float) -> Sums:
     """Sum over columns `start` to `stop` of `rows`, whose four lines are y, age, offset and weight."""
     # With the family a constant, each call compiles to a loop of its own that has no branch.

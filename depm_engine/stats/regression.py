@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from depm_engine.schema import Bools, Floats, Ints
-from depm_engine.stats.compiled import kernel
+from depm_engine.stats.compiled import kernel, subroutine
 
 Form = Literal["linear", "gamma", "power"]
 """Least squares; a gamma GLM with the identity link; a gamma GLM with the log link, on the log of x."""
@@ -37,6 +37,8 @@ class Line:
 
     def refit(self, unit: Ints, counts: Floats) -> Floats:
         """The two coefficients in each replicate, given each point's sampling unit; NaN where the fit fails."""
+        if len(unit) != len(self.x) or unit.max() >= counts.shape[1]:  # the kernel does not check its indices
+            raise ValueError(f"counts of shape {counts.shape} do not cover the sampling unit of every point")
         x = np.log(self.x) if self.form == "power" else self.x
         return _refit(_CODES[self.form], x, self.y, unit, counts, self.coefficients)
 
@@ -72,7 +74,7 @@ def fit_line(form: Form, x: Floats, y: Floats) -> Line | None:
         return Line(form, x, y, np.asarray(fit.params), np.asarray(fit.cov_params()))
 
 
-@kernel
+@subroutine
 def _scoring_step(form: int, x: Floats, y: Floats, weight: Floats, a: float, b: float) -> tuple[float, float, float]:
     """Fisher scoring: the change in each coefficient, and its size relative to the fitted values."""
     total = sum_x = sum_xx = sum_r = sum_xr = sum_fitted = 0.0

@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -36,10 +38,17 @@ def number(labels: Iterable[Hashable]) -> Ints:
 
 
 @kernel
-def _tally(picks: Ints, members: Ints, counts: Floats) -> None:
-    for replicate in range(picks.shape[0]):
-        for pick in picks[replicate]:
-            counts[replicate, members[pick]] += 1
+def _tally(uniforms: Floats, members: Ints, edges: Ints, kept: Ints, units: int) -> Floats:
+    counts = np.zeros((len(uniforms), units))
+    for replicate in range(len(uniforms)):
+        count, uniform = counts[replicate], uniforms[replicate]
+        for group in range(len(edges) - 1):
+            start, size = edges[group], edges[group + 1] - edges[group]
+            for pick in range(start, start + size):
+                count[members[start + int(uniform[pick] * size)]] += 1
+        for unit in kept:
+            count[unit] = 1
+    return counts
 
 
 @dataclass(frozen=True)
@@ -54,14 +63,21 @@ class Design:
         return len(self.group)
 
     def members(self) -> list[Ints]:
-        return [np.flatnonzero(self.group == group) for group in np.unique(self.group[self.group >= 0])]
+        members, edges, _ = self._layout
+        return [members[start:stop] for start, stop in pairwise(edges)]
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         """How often each unit is drawn, in each of `size` replicates."""
-        counts = np.tile((self.group < 0).astype(float), (size, 1))
-        for members in self.members():
-            _tally(rng.integers(len(members), size=(size, len(members))), members, counts)
-        return counts
+        members, edges, kept = self._layout
+        return _tally(rng.random((size, len(members))), members, edges, kept, self.units)
+
+    @cached_property
+    def _layout(self) -> tuple[Ints, Ints, Ints]:
+        """The units that are resampled, group after group; where each group starts and ends; and the other units."""
+        order = np.argsort(self.group, kind="stable")
+        resampled = self.group[order] >= 0
+        starts = np.unique(self.group[order[resampled]], return_index=True)[1]
+        return order[resampled], np.append(starts, resampled.sum()), order[~resampled]
 
 
 def bootstrap(
