@@ -1,0 +1,58 @@
+"""What an operator can set, each as an environment variable such as `DEPM_DATABASE_URL`."""
+
+from typing import Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from depm_engine.errors import DepmError
+
+
+class SettingError(DepmError):
+    """The environment lacks a setting, or holds a bad one."""
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="DEPM_", env_ignore_empty=True, hide_input_in_errors=True)
+
+    database_url: str | None = Field(default=None, repr=False)
+    """A libpq URL, such as `postgresql://depm:PASSWORD@db/depm`."""
+    redis_url: str | None = Field(default=None, repr=False)
+    """`redis://`, `rediss://` or `unix://`."""
+    admin_key: SecretStr | None = None
+    """An admin key, which is stored when it is first used."""
+
+    max_body_bytes: PositiveInt = 100 * 2**20
+    max_queued_jobs: PositiveInt = 2000
+    """For each key."""
+    job_time_limit_s: PositiveFloat = 3600
+    lease_s: PositiveFloat = 30
+    """How long a silent worker keeps its job."""
+    sweep_interval_s: PositiveFloat = 5
+    database_connections: PositiveInt = 10
+    """The most that one process uses for requests at once."""
+    job_threads: PositiveInt | None = None
+    """The threads of one job; by default, one for each core."""
+    warm_up: bool = True
+    """Whether a worker compiles the kernels before it takes jobs."""
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    @field_validator("admin_key")
+    @classmethod
+    def _fits_a_header(cls, key: SecretStr | None) -> SecretStr | None:
+        if key and not all("!" <= char <= "~" for char in key.get_secret_value()):
+            raise ValueError("use only ASCII letters, digits and punctuation, with no spaces")
+        return key
+
+    def database(self) -> str:
+        return _required("DEPM_DATABASE_URL", self.database_url, ("postgresql://", "postgres://"))
+
+    def redis(self) -> str:
+        return _required("DEPM_REDIS_URL", self.redis_url, ("redis://", "rediss://", "unix://"))
+
+
+def _required(variable: str, url: str | None, schemes: tuple[str, ...]) -> str:
+    url = url and url.replace("postgresql+psycopg://", "postgresql://", 1)
+    if not url or not url.startswith(schemes):
+        raise SettingError(f"set {variable} to a URL that starts with {' or '.join(schemes)}, or use `depm serve`")
+    return url
