@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from shapely.affinity import translate
 
 from depm_engine.geo.projection import Projection, Window, near
-from depm_engine.geo.shapes import Shapes, polygons, repaired
+from depm_engine.geo.shapes import Shapes, as_array, polygons, repaired
 from depm_engine.schema import Bools, Floats, Ints
 
 _LAND, _LAKE, _ISLAND_IN_LAKE, _ANTARCTICA = 1, 2, 3, 5
@@ -68,7 +68,7 @@ def _shorelines() -> _Shorelines:
         levels, sizes, offsets = np.loadtxt(index, usecols=(0, 2, 5), dtype=np.int64, unpack=True)
     starts = offsets // 8
     corners = np.stack([np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)], axis=1)
-    return _Shorelines(points, starts, sizes, levels, shapely.STRtree(shapely.linestrings(corners)))
+    return _Shorelines(points, starts, sizes, levels, shapely.STRtree(as_array(shapely.linestrings(corners))))
 
 
 @cache
@@ -89,7 +89,7 @@ def _pieces(box: shapely.Polygon, *levels: int) -> Shapes:
 
 def _holders(longitude: Floats, latitude: Floats) -> tuple[Ints, Ints]:
     """Every pair of a position and a shoreline around it."""
-    points = shapely.points(np.column_stack([longitude, latitude]))
+    points = as_array(shapely.points(longitude, latitude))
     rings = np.unique(_shorelines().boxes.query(points)[1])
     # The tree prepares its own copy of each shoreline: a shared prepared geometry is not safe between threads.
     ring, position = shapely.STRtree(points).query(

@@ -9,7 +9,7 @@ import pyproj
 import shapely
 from numpy.typing import ArrayLike
 
-from depm_engine.geo.shapes import Shapes, repaired
+from depm_engine.geo.shapes import AnyShapes, Shapes, as_array, repaired
 from depm_engine.schema import Floats
 
 MAX_REACH_DEG = 80
@@ -63,15 +63,15 @@ class Projection:
         cosine = _unit_vectors(longitude, latitude) @ _unit_vectors(self.longitude, self.latitude)
         return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
-    def project(self, shapes: ArrayLike) -> Shapes:
+    def project(self, shapes: AnyShapes) -> Shapes:
         """Polygons whose edges are straight in longitude and latitude, on the plane."""
-        given = np.array(shapes, dtype=object, ndmin=1)
+        given = as_array(shapes)
         dense = shapely.segmentize(given, max(STEP_DEG, shapely.length(given).sum() / _MAX_STEPS))
         return repaired(shapely.transform(dense, lambda points: np.column_stack(self.forward(*points.T))))
 
-    def unproject(self, shapes: ArrayLike) -> Shapes:
+    def unproject(self, shapes: AnyShapes) -> Shapes:
         """Polygons of the plane in degrees, with longitudes as `inverse` gives them."""
-        given = np.array(shapes, dtype=object, ndmin=1)
+        given = as_array(shapes)
         behind = shapely.intersects(given, self._seam)
         given[behind] = shapely.difference(given[behind], self._seam)
         dense = shapely.segmentize(given, _STEP_KM)

@@ -1,17 +1,25 @@
 """Small operations on arrays of shapely polygons."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from shapely import Geometry
 
 Shapes = NDArray[np.object_]
 """An array of shapely geometries."""
+AnyShapes = Geometry | Sequence[Geometry] | Shapes
 
 
-def repaired(shapes: ArrayLike) -> Shapes:
+def as_array(shapes: AnyShapes) -> Shapes:
+    """A new array of the geometries, or of the one geometry."""
+    return np.array(shapes, dtype=object, ndmin=1)
+
+
+def repaired(shapes: AnyShapes) -> Shapes:
     """Valid polygons, for outlines that rounding or a change of coordinates may have made cross themselves."""
-    fixed = np.array(shapes, dtype=object, ndmin=1)
+    fixed = as_array(shapes)
     broken = ~shapely.is_valid(fixed) | (shapely.get_type_id(fixed) == shapely.GeometryType.GEOMETRYCOLLECTION)
     fixed[broken] = [shapely.union_all(polygons(shape)) for shape in _make_valid(fixed[broken])]
     fixed[shapely.area(fixed) == 0] = shapely.Polygon()
@@ -22,7 +30,7 @@ def _make_valid(shapes: Shapes) -> Shapes:
     return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
-def polygons(shapes: Geometry | Shapes) -> Shapes:
+def polygons(shapes: AnyShapes) -> Shapes:
     """The single polygons in some geometries, without the lines and points that clipping leaves behind."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
     return np.asarray(parts[shapely.area(parts) > 0])

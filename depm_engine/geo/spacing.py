@@ -1,0 +1,131 @@
+"""How far apart stations are, along and between transects, judged from their Delaunay triangles.
+
+On any regular grid, a triangle's shortest side is one spacing, and its height over that side is the other.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from depm_engine.schema import Bools, Floats, Ints
+
+Points = NDArray[np.complex128]
+"""Positions on the plane as x + iy, in kilometres, so that dividing by a direction turns them."""
+
+_NEIGHBOURS = 9
+"""The stations, itself among them, whose median a station takes."""
+_FLAT_DEG = 120
+_LINK, _SITE = 0.12, 0.2
+"""In spacings: the step between two visits to one site, and the width of all the visits to it."""
+_LONE = 2.5
+"""A transect this many times further from the next than is usual stands alone."""
+
+
+@dataclass(frozen=True)
+class Mesh:
+    points: Points
+    corners: Ints
+    """Three points for each triangle."""
+
+    @classmethod
+    def of(cls, points: Points) -> Self:
+        try:
+            return cls(points, Delaunay(xy(points - points.mean())).simplices.astype(np.int64))
+        except QhullError:  # fewer than three points, or all in a line
+            return cls(points, np.empty((0, 3), dtype=np.int64))
+
+    @property
+    def sides(self) -> Points:
+        """Each triangle's sides as vectors, shortest first."""
+        sides = self.points[self.corners] - self.points[np.roll(self.corners, 1, axis=1)]
+        return np.take_along_axis(sides, abs(sides).argsort(axis=1), axis=1)
+
+    @property
+    def heights(self) -> Floats:
+        """Over the shortest side."""
+        short, middle, _ = self.sides.T
+        return np.asarray(abs((middle / short).imag * short))
+
+    def plump(self) -> Self:
+        """Without the flat triangles that join stations of one line, and say nothing of the next line."""
+        a, b, c = abs(self.sides).T
+        return type(self)(self.points, self.corners[a**2 + b**2 - c**2 > 2 * a * b * np.cos(np.radians(_FLAT_DEG))])
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """For each point, the rectangle that it stands for."""
+
+    direction: Points
+    along_km: Floats
+    across_km: Floats
+    in_line: bool
+    """The stations make one line, so `across_km` is only a copy of `along_km`."""
+
+    def steps(self, vectors: Points, at: Ints) -> Floats:
+        """The lengths of vectors, counted in the spacings of the points `at`."""
+        turned = vectors / self.direction[at]
+        return np.asarray(np.hypot(turned.real / self.along_km[at], turned.imag / self.across_km[at]))
+
+
+def xy(points: Points) -> Floats:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def merge_visits(mesh: Mesh) -> Mesh:
+    """One point for each tight cluster: a ship that comes back to a station never hits the same spot."""
+    if not len(plump := mesh.plump().corners):
+        return mesh
+    spacing = np.median(abs(Mesh(mesh.points, plump).sides[:, 1]))
+    start, end = mesh.corners.ravel(), np.roll(mesh.corners, 1, axis=1).ravel()
+    close = abs(mesh.points[start] - mesh.points[end]) < _LINK * spacing
+    size = len(mesh.points)
+    _, cluster = connected_components(coo_array((close[close], (start[close], end[close])), shape=(size, size)))
+    total = np.bincount(cluster, mesh.points.real) + 1j * np.bincount(cluster, mesh.points.imag)
+    centres = (total / np.bincount(cluster))[cluster]
+    # A transect of close stations is a cluster too, but a long one.
+    spread = np.isin(cluster, cluster[abs(mesh.points - centres) > _SITE * spacing / 2])
+    sites = np.unique(np.where(spread, mesh.points, centres))
+    return mesh if len(sites) in (1, size) else Mesh.of(sites)
+
+
+def measure_spacing(mesh: Mesh) -> Spacing:
+    """The spacing about each of two or more points."""
+    points, plump = mesh.points, mesh.plump()
+    in_line = len(plump.corners) < len(points) / 3
+    if in_line:
+        measured = np.arange(len(points))
+        step = points[_nearest(points, points, 2)[:, 1]] - points
+        height = abs(step)
+    else:
+        measured, triangle = _smallest_triangles(plump)
+        step, height = plump.sides[triangle, 0], plump.heights[triangle]
+        usual_height, usual_shape = np.quantile([height, height / abs(step)], 0.75, axis=1, method="lower")
+        lone = (height > _LONE * usual_height) & (height / abs(step) > _LONE * usual_shape)
+        height = np.where(lone, usual_shape * abs(step), height)
+
+    neighbours = _nearest(points[measured], points, _NEIGHBOURS)
+    step, height = step[neighbours], height[neighbours]
+    # A rectangle is the same after a quarter turn with its sides swapped, so average four times the angle.
+    direction = np.exp(0.25j * np.angle(((step / abs(step)) ** 4).sum(axis=1)))
+    swapped: Bools = ((step / direction[:, None]) ** 2).real < 0
+    along, across = np.median(np.where(swapped, [height, abs(step)], [abs(step), height]), axis=2)
+    return Spacing(direction, along, across, in_line)
+
+
+def _smallest_triangles(mesh: Mesh) -> tuple[Ints, Ints]:
+    """The points that have a triangle, and for each the one with the smallest circle, which spans no gap."""
+    _, middle, longest = abs(mesh.sides).T
+    by_size = np.argsort(middle * longest / mesh.heights)
+    points, first = np.unique(mesh.corners[by_size], return_index=True)
+    return points, by_size[first // 3]
+
+
+def _nearest(among: Points, to: Points, count: int) -> Ints:
+    ranks = list(range(1, min(count, len(among)) + 1))
+    return np.asarray(KDTree(xy(among)).query(xy(to), ranks)[1], dtype=np.int64)
