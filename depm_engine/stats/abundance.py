@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from depm_engine.errors import refuse
-from depm_engine.schema import Floats, Ints
+from depm_engine.schema import Bools, Floats, Ints
 from depm_engine.stats.resampling import number
 from depm_engine.stats.series import lognormal_errors
 from depm_engine.tables.population import NumberAtLength
@@ -40,8 +40,9 @@ class Abundance:
         return cls(table.floats("number"), table.floats("number_cv"), total, table.floats("total_cv")[first])
 
     @property
-    def uncertain(self) -> bool:
-        return bool(np.any(self.number_cv > 0) or np.any(self.total_cv > 0))
+    def has_error(self) -> Bools:
+        """Whether each row states one."""
+        return (self.number_cv > 0) | (self.total_cv > 0)[self.total]
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         shared = lognormal_errors(rng, size, self.total_cv)[:, self.total]

@@ -1,11 +1,11 @@
 """Annual egg production from numbers at length and a life history, after van der Lingen's Table 1."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
-from depm_engine.errors import some
 from depm_engine.method import Method
+from depm_engine.methods.annual_egg_production.caveats import of_biology, of_limits
 from depm_engine.methods.annual_egg_production.comparison import regress
 from depm_engine.methods.annual_egg_production.options import SOURCE, SOUTH_AFRICA, AnnualEggProductionOptions
 from depm_engine.methods.annual_egg_production.population import Population, prepare
@@ -15,7 +15,7 @@ from depm_engine.methods.annual_egg_production.result import (
     AnnualProduction,
 )
 from depm_engine.methods.annual_egg_production.tables import AnnualData
-from depm_engine.results import Estimate, Notice, columns
+from depm_engine.results import Estimate, columns
 from depm_engine.run import Run
 from depm_engine.schema import Floats
 from depm_engine.stats.intervals import percentile_estimate
@@ -30,7 +30,9 @@ def by_class(factors: Mapping[str, Floats]) -> dict[str, Floats]:
     females = factors["number"] * factors["female_share"] * factors["mature_share"]
     batch = factors["weight_g"] * factors["relative_weight"] * factors["eggs_per_g"]
     eggs = batch * factors["spawnings_per_year"]
-    return {"mature_females": females, "eggs_per_female": eggs, "annual_egg_production": females * eggs}
+    # Only a class with no mature female can lack biology, and it adds nothing.
+    females = np.nan_to_num(females)
+    return {"mature_females": females, "eggs_per_female": eggs, "annual_egg_production": females * np.nan_to_num(eggs)}
 
 
 def compute(population: Population, options: AnnualEggProductionOptions, run: Run) -> AnnualEggProductionResult:
@@ -38,7 +40,8 @@ def compute(population: Population, options: AnnualEggProductionOptions, run: Ru
     classes = by_class(factors)
     sums = {name: population.add_up(classes[name]) for name in _UNITS}
 
-    uncertain = [name for name, factor in population.factors.items() if factor.draw]
+    laying = classes["annual_egg_production"] > 0
+    uncertain = [name for name, factor in population.factors.items() if factor.has_error[laying].any()]
     draws = _resample(population, options, run) if uncertain else {}
     figures = [
         AnnualProduction(
@@ -69,8 +72,8 @@ def compute(population: Population, options: AnnualEggProductionOptions, run: Ru
         # Without a table of condition, relative weight is 1 by definition.
         taken_as_exact=[
             name
-            for name, values in factors.items()
-            if name not in uncertain and not (name == "relative_weight" and np.all(values == 1))
+            for name, factor in population.factors.items()
+            if not factor.has_error[laying].all() and (name != "relative_weight" or population.data.condition)
         ],
     )
     return AnnualEggProductionResult(
@@ -78,7 +81,11 @@ def compute(population: Population, options: AnnualEggProductionOptions, run: Ru
         totals=figures[count:],
         regressions=regressions,
         diagnostics=diagnostics,
-        warnings=[*population.warnings, *_caveats(figures[:count], diagnostics)],
+        warnings=[
+            *population.warnings,
+            *of_biology(population, classes["annual_egg_production"]),
+            *of_limits(figures[:count], diagnostics),
+        ],
         tables=tables,
     )
 
@@ -97,27 +104,6 @@ def _estimate(value: float, draws: Floats | None, unit: str) -> Estimate:
     if draws is None or not np.ptp(draws):
         return Estimate(value=value, unit=unit)
     return percentile_estimate(value, draws, unit)
-
-
-def _caveats(series: list[AnnualProduction], diagnostics: AnnualDiagnostics) -> Iterator[Notice]:
-    def named(figures: list[AnnualProduction]) -> str:
-        return some([f"{each.component or ''} {each.year}".strip() for each in figures])
-
-    if barren := [each for each in series if not each.annual_egg_production.value]:
-        message = f"No eggs are laid in {named(barren)}. Check the numbers, and that lengths are in cm."
-        yield Notice(code="no_eggs", message=message)
-    if bare := [each for each in series if each.annual_egg_production.value and each.annual_egg_production.se is None]:
-        message = (
-            f"Egg production has no limits in {named(bare)}: the input states no error for it. That does not make it "
-            "exact. Add total_cv or number_cv to numbers_at_length, and errors to life_history."
-        )
-        yield Notice(code="no_uncertainty", message=message)
-    if diagnostics.uncertainty_from and diagnostics.taken_as_exact:
-        message = (
-            f"The limits leave out any error in {', '.join(diagnostics.taken_as_exact)}, for which the input states "
-            "none. They are too narrow by that much; state the errors that you know."
-        )
-        yield Notice(code="partial_uncertainty", message=message)
 
 
 METHOD = Method(

@@ -15,8 +15,8 @@ from depm_engine.tables.population import NumberAtLength, SpawningBiomass
 from depm_engine.tables.table import Table
 
 _OPTION = {
-    "female_share": "female_share",
     "mature_share": "maturity",
+    "female_share": "female_share",
     "weight_g": "weight",
     "eggs_per_g": "relative_fecundity",
     "spawnings_per_year": "spawnings",
@@ -27,32 +27,28 @@ _SAMPLE_SIZE = {"female_share": "sexed", "mature_share": "staged"}
 def assemble(data: AnnualData, history: LifeHistory) -> tuple[dict[str, Factor], list[Notice]]:
     """The factors whose product is the eggs of one fish in a year, and the warnings about them."""
     numbers = data.numbers_at_length
-    present = numbers.floats("number") > 0
-    nothing = Factor(np.full(len(numbers), np.nan))
-    general = curves(history, numbers.floats("length_cm")) | {"relative_weight": Factor(np.ones(len(numbers)))}
+    counted = numbers.floats("number") > 0
+    nothing = Factor.exact(np.full(len(numbers), np.nan))
+    general = curves(history, numbers.floats("length_cm")) | {"relative_weight": Factor.exact(np.ones(len(numbers)))}
     factors, warnings = {}, []
     for name in (*_OPTION, "relative_weight"):
         sources = list(_observations(name, data))
         observed = reduce(Factor.otherwise, sources, nothing)
         factor = observed.otherwise(general.get(name, nothing))
-        if (unknown := present & np.isnan(factor.value)).any():
+        if (unknown := counted & np.isnan(factor.value)).any():
             raise InvalidInputError.at(
                 f"/options/life_history/{_OPTION[name]}",
                 f"nothing gives {name} for {_place(numbers, unknown)}; set this, or life_history.preset, "
                 "or give it in biology_at_length",
             )
-        if sources and (gaps := present & np.isnan(observed.value)).any():
+        if sources and (gaps := counted & np.isnan(observed.value)).any():
             used = f"life_history.{_OPTION[name]}" if name in _OPTION else "a relative weight of 1"
             message = f"No table gives {name} for {_place(numbers, gaps)}, so {used} was used. Add rows to cover them."
             warnings.append(Notice(code="biology_not_covered", message=message))
         factors[name] = factor
-    _check_spawnings(numbers, present & (factors["spawnings_per_year"].value > DAYS_IN_YEAR))
-    if (barren := present & (factors["mature_share"].value > 0.01) & (factors["eggs_per_g"].value == 0)).any():
-        message = (
-            f"Mature females lay no eggs at the lengths of {_place(numbers, barren)}: relative fecundity is zero or "
-            "negative there, and was taken as zero. Check that it holds for fish of that size."
-        )
-        warnings.append(Notice(code="no_fecundity", message=message))
+        if name in _SAMPLE_SIZE:  # a class with no mature female needs no more biology
+            counted &= factor.value > 0
+    _check_spawnings(numbers, counted & (factors["spawnings_per_year"].value > DAYS_IN_YEAR))
     return factors, warnings
 
 
@@ -70,7 +66,7 @@ def _observations(name: str, data: AnnualData) -> Iterator[Factor]:
     """What the tables say of a factor, the most direct first."""
     numbers = data.numbers_at_length
     if (biology := data.biology_at_length) and not np.isnan(values := biology.floats(name)).all():
-        factor = shares(values, biology.floats(_SAMPLE_SIZE[name])) if name in _SAMPLE_SIZE else Factor(values)
+        factor = shares(values, biology.floats(_SAMPLE_SIZE[name])) if name in _SAMPLE_SIZE else Factor.exact(values)
         yield factor.at(_match(biology, name, numbers))
     if name == "mature_share" and (maturity := data.maturity_ogives):
         parameters = (maturity.floats(column) for column in ("length_50_cm", "length_95_cm", "length_50_se_cm"))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from depm_engine.methods.annual_egg_production.options import DAYS_IN_YEAR, LifeHistory, SpawningsCurve
-from depm_engine.schema import Floats, Ints
+from depm_engine.schema import Bools, Floats, Ints
 from depm_engine.stats.series import lognormal_errors
 
 Draw = Callable[[np.random.Generator, int], Floats]
@@ -17,11 +17,16 @@ Draw = Callable[[np.random.Generator, int], Floats]
 class Factor:
     value: Floats
     """NaN where this source says nothing."""
-    draw: Draw | None = None
-    """None if no error is stated."""
+    has_error: Bools
+    """Where the input states an error."""
+    draw: Draw
+
+    @classmethod
+    def exact(cls, value: Floats) -> "Factor":
+        return cls(value, np.full(len(value), False), lambda rng, size: value)
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return self.value if self.draw is None else self.draw(rng, size)
+        return self.draw(rng, size) if self.has_error.any() else self.value
 
     def at(self, index: Ints) -> "Factor":
         """Each row's entry, or NaN for an index of -1. Rows that share an entry share its error."""
@@ -29,29 +34,32 @@ class Factor:
         def pick(values: Floats) -> Floats:
             return np.where(index >= 0, values[..., index], np.nan)
 
-        return Factor(pick(self.value), self.draw and (lambda rng, size: pick(self.sample(rng, size))))
+        has_error = (index >= 0) & self.has_error[index]
+        return Factor(pick(self.value), has_error, lambda rng, size: pick(self.sample(rng, size)))
 
     def otherwise(self, other: "Factor") -> "Factor":
         """This factor, with its gaps filled from another."""
         gaps = np.isnan(self.value)
-        if not gaps.any():
-            return self
 
         def draw(rng: np.random.Generator, size: int) -> Floats:
             return np.where(gaps, other.sample(rng, size), self.sample(rng, size))
 
-        return Factor(np.where(gaps, other.value, self.value), draw if self.draw or other.draw else None)
+        return Factor(np.where(gaps, other.value, self.value), np.where(gaps, other.has_error, self.has_error), draw)
 
 
 def curves(history: LifeHistory, length: Floats) -> dict[str, Factor]:
     """The factors that the life history gives, by their columns in `biology_at_length`."""
-    found = {}
+    found, one_for_all = {}, np.zeros(len(length), dtype=np.int64)
     if share := history.female_share:
-        drawn: Draw = lambda rng, size: share.draw(rng, size, "share")[:, None]  # noqa: E731
-        found["female_share"] = Factor(np.full(len(length), share.mean), drawn if share.error else None)
+        constant = Factor(
+            np.array([share.mean]),
+            np.array([bool(share.error)]),
+            lambda rng, size: share.draw(rng, size, "share")[:, None],
+        )
+        found["female_share"] = constant.at(one_for_all)
     if maturity := history.maturity:
         ogive = np.array([[maturity.length_50_cm], [maturity.length_95_cm], [maturity.length_50_se_cm]], dtype=float)
-        found["mature_share"] = ogives(length, np.zeros(len(length), dtype=np.int64), *ogive)
+        found["mature_share"] = ogives(length, one_for_all, *ogive)
     if weight := history.weight:
         found["weight_g"] = _level(weight.coefficient * length**weight.exponent, weight.cv)
     if fecundity := history.relative_fecundity:
@@ -72,7 +80,7 @@ def ogives(length: Floats, index: Ints, length_50: Floats, length_95: Floats, se
     def draw(rng: np.random.Generator, size: int) -> Floats:
         return mature(rng.normal(length_50, np.nan_to_num(se), (size, len(se))))
 
-    return Factor(mature(length_50), draw if np.any(se > 0) else None)
+    return Factor(mature(length_50), (index >= 0) & (se > 0)[index], draw)
 
 
 def shares(share: Floats, sampled: Floats) -> Factor:
@@ -83,16 +91,18 @@ def shares(share: Floats, sampled: Floats) -> Factor:
     def draw(rng: np.random.Generator, size: int) -> Floats:
         return np.where(known, rng.binomial(fish, np.nan_to_num(share), (size, len(fish))) / fish, share)
 
-    return Factor(share, draw if known.any() else None)
+    return Factor(share, known, draw)
 
 
 def measured(value: Floats, cv: Floats) -> Factor:
     """Positive values with independent log-normal errors."""
-    return Factor(value, (lambda rng, size: value * lognormal_errors(rng, size, cv)) if np.any(cv > 0) else None)
+    return Factor(value, cv > 0, lambda rng, size: value * lognormal_errors(rng, size, cv))
 
 
 def _level(value: Floats, cv: float | None) -> Factor:
-    return Factor(value, (lambda rng, size: value * lognormal_errors(rng, size, np.array([cv]))) if cv else None)
+    """A curve with one error for all its lengths."""
+    error = np.array([cv or 0.0])
+    return Factor(value, np.full(len(value), bool(cv)), lambda rng, size: value * lognormal_errors(rng, size, error))
 
 
 def _spawnings(curve: SpawningsCurve, length: Floats) -> Factor:
@@ -106,4 +116,4 @@ def _spawnings(curve: SpawningsCurve, length: Floats) -> Factor:
 
     # Finite, so that an empty class far up the curve adds nothing. A class with fish there is refused.
     value = at(curve.per_year.mean, curve.ratio_per_cm.mean, curve.most_per_year or 1e30)
-    return Factor(value, draw if curve.per_year.error or curve.ratio_per_cm.error else None)
+    return Factor(value, np.full(len(value), bool(curve.per_year.error or curve.ratio_per_cm.error)), draw)

@@ -10,6 +10,7 @@ from depm_engine.schema import Options, Positive
 from depm_engine.stats.resampling import BootstrapOptions
 
 DAYS_IN_YEAR = 366
+KNIFE_EDGE_ERROR = "would move a knife edge by whole length classes; add length_95_cm, or leave the error out"
 SOURCE = "van der Lingen, Demographic effects on sardine reproduction"
 
 SOUTH_AFRICA = Preset(
@@ -44,6 +45,8 @@ class MaturityCurve(Options):
     def _rises(self) -> Self:
         if self.length_95_cm is not None and self.length_95_cm <= self.length_50_cm:
             raise ValueError("length_95_cm must be above length_50_cm; for a knife edge, leave it out")
+        if self.length_95_cm is None and self.length_50_se_cm:
+            raise ValueError(f"length_50_se_cm {KNIFE_EDGE_ERROR}")
         return self
 
 

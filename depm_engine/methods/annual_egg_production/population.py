@@ -23,6 +23,7 @@ from depm_engine.tables.table import Table
 
 @dataclass(frozen=True)
 class Population:
+    data: AnnualData
     classes: Table[NumberAtLength]
     factors: dict[str, Factor]
     """`number` and the biology, whose product is a class's eggs."""
@@ -39,8 +40,8 @@ class Population:
         return [*self.series, *self.totals]
 
     def add_up(self, by_class: Floats) -> Floats:
-        """Sums for each of `periods`. Only a class with no fish can lack biology, and it adds nothing."""
-        series = np.add.reduceat(np.nan_to_num(by_class), self.first_class, axis=-1)
+        """Sums for each of `periods`."""
+        series = np.add.reduceat(by_class, self.first_class, axis=-1)
         totals = [series[..., parts].sum(axis=-1, keepdims=True) for parts in self.totals.values()]
         return np.concatenate([series, *totals], axis=-1)
 
@@ -54,7 +55,7 @@ def prepare(data: AnnualData, options: AnnualEggProductionOptions) -> Population
 
     abundance = Abundance.of(classes)
     biology, warnings = assemble(replace(data, numbers_at_length=classes), options.life_history)
-    factors = {"number": Factor(abundance.numbers, abundance.draw if abundance.uncertain else None), **biology}
+    factors = {"number": Factor(abundance.numbers, abundance.has_error, abundance.draw), **biology}
 
     periods = [(row.component, row.year) for row in classes]
     series = list(dict.fromkeys(periods))
@@ -65,7 +66,7 @@ def prepare(data: AnnualData, options: AnnualEggProductionOptions) -> Population
         (None, year): np.flatnonzero(years == year) for year in sorted(present) if present[year] == len(components)
     }
     warnings += _incomplete(sorted(year for year in present if (None, year) not in totals))
-    if any(factor.draw for factor in factors.values()):
+    if any(factor.has_error.any() for factor in factors.values()):
         check_room(options.bootstrap, 2 * (len(series) + len(totals)))
 
     comparisons: list[Comparison] = []
@@ -76,7 +77,7 @@ def prepare(data: AnnualData, options: AnnualEggProductionOptions) -> Population
             biomass = replace(biomass, rows=[row.model_copy(update={"component": components[0]}) for row in biomass])
         comparisons, unmatched = pair(biomass, [*series, *totals])
         warnings += unmatched
-    return Population(classes, factors, series, first_class, totals, comparisons, warnings)
+    return Population(data, classes, factors, series, first_class, totals, comparisons, warnings)
 
 
 def _incomplete(years: list[int]) -> Iterator[Notice]:

@@ -46,6 +46,7 @@ class AnnualDiagnostics(Output):
     uncertainty_from: list[str]
     """The factors whose errors are in the limits."""
     taken_as_exact: list[str]
+    """The factors that state no error in some class that lays eggs. One can be in both lists."""
 
 
 class AnnualEggProductionResult(Result):

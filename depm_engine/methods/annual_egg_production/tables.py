@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from depm_engine.methods.annual_egg_production.options import DAYS_IN_YEAR
+from depm_engine.methods.annual_egg_production.options import DAYS_IN_YEAR, KNIFE_EDGE_ERROR
 from depm_engine.tables.cells import Identifier, NonNegative, Positive, Share, Whole, Year
 from depm_engine.tables.population import Length, NumberAtLength, SpawningBiomass
 from depm_engine.tables.table import Row, Table
@@ -59,6 +59,8 @@ class MaturityOgive(Scoped):
     def problems(self) -> Iterator[tuple[str, str]]:
         if self.length_95_cm is not None and self.length_95_cm <= self.length_50_cm:
             yield "length_95_cm", f"{self.length_95_cm:g} is not above length_50_cm"
+        if self.length_95_cm is None and self.length_50_se_cm:
+            yield "length_50_se_cm", KNIFE_EDGE_ERROR
 
 
 class Condition(Scoped):

@@ -72,6 +72,7 @@ def compute(study: Study, options: RelativeEggProductionOptions, run: Run) -> Re
             replicates=options.bootstrap.replicates,
             fits=[account.diagnostics() for account in accounts],
             length_effect_p_value=length_effect(study),
+            ovary_slopes_p_value=ovaries.slopes_p_value() if ovaries else None,
         ),
         warnings=[],
         tables=tables,

@@ -77,7 +77,13 @@ class Account:
         if key := self.study.key:
             by_biomass = None if key.biomass_ogive is None else _finite(age_at_half(key.ages, key.biomass_ogive))
             by_eggs = self._optional("age_at_half", "years")
-            yield HalfPotential(assessment=self.assessment.name, age_by_eggs=by_eggs, age_by_biomass=by_biomass)
+            failed = int(np.isnan(self.draws["age_at_half"]).sum())
+            yield HalfPotential(
+                assessment=self.assessment.name,
+                age_by_eggs=by_eggs,
+                age_by_biomass=by_biomass,
+                failed_replicates=failed,
+            )
 
     def comparisons(self) -> Iterator[TrendComparison]:
         if (known := ~np.isnan(self.assessment.biomass_t)).any():

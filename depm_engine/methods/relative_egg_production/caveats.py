@@ -48,16 +48,45 @@ def caveats(study: Study, options: RelativeEggProductionOptions, result: Relativ
             "analysis beside the limits, which take the assumed f as exact."
         )
         found.append(Notice(code="sensitive_to_assumption", message=message))
+    return [*found, *_of_numbers(study), *_of_ages(options, result)]
+
+
+def _of_numbers(study: Study) -> Iterator[Notice]:
     if len(study.assessments[0].years) == 1:
         message = "The series has one year, so it is 1 by definition. Add years to numbers_at_length."
-        found.append(Notice(code="single_year", message=message))
-    if not any(each.abundance.uncertain for each in study.assessments):
+        yield Notice(code="single_year", message=message)
+    abundances = [each.abundance for each in study.assessments]
+    if not all(each.has_error[each.numbers > 0].all() for each in abundances):
+        which = "some of the" if any(each.has_error.any() for each in abundances) else "the"
         message = (
-            "The limits take the numbers at length as exact, though they are usually the largest source of error in "
-            "the series. Add total_cv or number_cv to them, or compare several assessments."
+            f"The limits take {which} numbers at length as exact, though they are usually the largest source of error "
+            "in the series. Add total_cv or number_cv to them, or compare several assessments."
         )
-        found.append(Notice(code="numbers_taken_as_exact", message=message))
-    return found
+        yield Notice(code="numbers_taken_as_exact", message=message)
+    if len({tuple(each.years) for each in study.assessments}) > 1:
+        message = (
+            "The assessments span different years, and each series has a mean of 1 over its own, so their levels "
+            "cannot be compared. Give them the same years."
+        )
+        yield Notice(code="different_years", message=message)
+    unused = {
+        row.year
+        for row in study.data.spawning_biomass or ()
+        if not any(row.assessment in (None, each.name) and row.year in each.years for each in study.assessments)
+    }
+    if unused:
+        message = (
+            f"No comparison uses the spawning biomass of {some(sorted(unused))}, for want of numbers at length. "
+            "Add them to have those years counted."
+        )
+        yield Notice(code="unmatched_years", message=message)
+
+
+def _of_ages(options: RelativeEggProductionOptions, result: RelativeEggProductionResult) -> Iterator[Notice]:
+    for half, fit in zip(result.half_potential, result.diagnostics.fits, strict=False):
+        if half.age_by_eggs and half.failed_replicates > fit.failed_replicates:
+            what, remedy = f"age at half potential{_under(fit)}", "Add younger ages to length_at_age."
+            yield from failed_replicates(half.failed_replicates, options.bootstrap.replicates, what, remedy)
 
 
 def _of_samples(study: Study, result: RelativeEggProductionResult) -> Iterator[Notice]:
@@ -94,21 +123,32 @@ def _of_fecundity(
     if given and not given.error:
         message = "fecundity_exponent states no error, so the limits and the sensitivity leave it out. Add its se."
         yield Notice(code="partial_uncertainty", message=message)
-    if ovaries and not given and len(ovaries) < FEW_FISH:
-        message = f"With {len(ovaries)} ovaries, the limits of the exponent are too narrow. Add fish, or give it."
+    states = Counter(fish.state for fish in ovaries) if ovaries and not given else {}
+    if few := [f"{count} {state} spawning" for state, count in states.items() if count < FEW_FISH]:
+        message = f"The ovaries are few ({some(few)}), so the limits from them are too narrow. Add fish."
         yield Notice(code="few_fish", message=message)
+    if (p_value := result.diagnostics.ovary_slopes_p_value) is not None and p_value < SIGNIFICANT:
+        message = (
+            f"Ovary weight rises with length at different rates before and after spawning (p = {p_value:.2g}), so "
+            "batch fecundity does not follow their common exponent. Give fecundity_exponent from counts of eggs."
+        )
+        yield Notice(code="ovary_slopes_differ", message=message)
     if result.fecundity_exponent.value < 0 or (result.hydration_gain and result.hydration_gain.value < 0):
         message = "Ovaries are lighter in longer fish, or before spawning than after. Check the lengths and the states."
         yield Notice(code="implausible_ovaries", message=message)
 
 
 def _of_fit(fit: LengthDepthDiagnostics, replicates: int) -> Iterator[Notice]:
-    under = f" under {fit.assessment}" if fit.assessment else ""
+    under = _under(fit)
     if fit.dispersion and chdtrc(fit.degrees_of_freedom, fit.dispersion * fit.degrees_of_freedom) < SIGNIFICANT:
         message = (
             f"The catches{under} vary {fit.dispersion:.2g} times as much as θ = {fit.theta:.3g} allows, so the limits "
             'are too narrow. Look for wild counts, and set theta to "estimate".'
         )
         yield Notice(code="overdispersed", message=message)
-    remedy = "Choose a reference year and length with larger catches, or pool sparse bands and classes."
+    remedy = "Choose a reference year and length with larger catches, pool sparse bands and classes, or add ovaries."
     yield from failed_replicates(fit.failed_replicates, replicates, f"egg production{under}", remedy)
+
+
+def _under(fit: LengthDepthDiagnostics) -> str:
+    return f" under {fit.assessment}" if fit.assessment else ""

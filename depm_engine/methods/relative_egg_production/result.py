@@ -44,6 +44,8 @@ class HalfPotential(Output):
     assessment: str | None
     age_by_eggs: Estimate | None
     age_by_biomass: float | None
+    failed_replicates: int
+    """Those that gave no `age_by_eggs`."""
 
 
 class BandSpawningRate(Output):
@@ -77,7 +79,7 @@ class SeriesSensitivity(Output):
 
 
 class SpawningEventsRange(Output):
-    """RAISE, as each band's f goes from a quarter to four times the assumed ratio to the first band's."""
+    """RAISE, as the ratio of f between any two bands goes from a quarter to four times what is assumed."""
 
     assessment: str | None
     length_cm: float
@@ -105,6 +107,8 @@ class RelativeDiagnostics(Output):
     fits: list[LengthDepthDiagnostics]
     length_effect_p_value: float | None
     """Of the likelihood-ratio test that, within a depth band, the spawning rate is the same at every length."""
+    ovary_slopes_p_value: float | None
+    """Of the t test that ovary weight has the same exponent before and after spawning. Null if it cannot be made."""
 
 
 class RelativeEggProductionResult(Result):

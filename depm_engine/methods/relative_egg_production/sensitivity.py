@@ -27,7 +27,7 @@ Scenario = tuple[Literal["fishing_by_depth", "fecundity_exponent"], str, Floats,
 def analyse(accounts: Sequence[Account], exponent: Estimate) -> tuple[RelativeSensitivity, dict[str, Columns]]:
     study = accounts[0].study
     grid = _doublings(len(study.bands))
-    plausible = np.all(np.abs(grid) <= _PLAUSIBLE, axis=1)
+    plausible = np.ptp(grid, axis=1) <= _PLAUSIBLE  # between any two bands, so that their order does not matter
     axes = {f"log2_f_{band.name}": grid[:, index] for index, band in enumerate(study.bands) if index}
     changes, ranges, contours, lines = [], [], [], []
     for account in accounts:
