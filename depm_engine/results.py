@@ -51,10 +51,10 @@ class Result(Output):
     """Bulky output such as bootstrap draws. It is not part of the result's JSON, and is served apart."""
 
 
-def columns(**arrays: ArrayLike) -> Columns:
+def columns(**arrays: ArrayLike | list[Any]) -> Columns:
     """A table of output from arrays of one length, with null in place of NaN and infinity."""
 
-    def cells(values: ArrayLike) -> list[Any]:
+    def cells(values: ArrayLike | list[Any]) -> list[Any]:
         array = np.array(values, dtype=object) if _is_text(values) else np.asarray(values)
         if array.dtype.kind == "f" and not np.isfinite(array).all():
             array = np.where(np.isfinite(array), array.astype(object), np.array(None))
@@ -63,6 +63,6 @@ def columns(**arrays: ArrayLike) -> Columns:
     return {name: cells(values) for name, values in arrays.items()}
 
 
-def _is_text(values: ArrayLike) -> bool:
+def _is_text(values: object) -> bool:
     # numpy would pad every string to the length of the longest.
     return isinstance(values, list) and any(isinstance(value, str) for value in values)
