@@ -9,10 +9,15 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 from pydantic_core import from_json, to_json
 from sqlalchemy import Engine, create_engine, event
+from sqlalchemy.exc import InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session, sessionmaker
 
 from depm_store.queue import Message, Queue
 from depm_store.settings import Settings
+
+OUTAGES = (OperationalError, InterfaceError, PoolTimeoutError)
+"""What is raised when PostgreSQL is down or too busy, so that a later try may succeed."""
 
 
 def connection_settings(settings: Settings) -> dict[str, Any]:
@@ -33,6 +38,7 @@ def make_engine(settings: Settings) -> Engine:
         "postgresql+psycopg://",
         creator=connect,
         pool_size=settings.database_connections,
+        max_overflow=settings.database_connections,
         pool_pre_ping=True,
         hide_parameters=True,
         json_serializer=to_json,

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from depm_engine.errors import Fault
 from depm_engine.results import Output
+from depm_store import events
 from depm_store.access import Actor, has_role, visible
 from depm_store.database import send_on_commit, settings_of
 from depm_store.errors import ConflictError, ForbiddenError, NotFoundError, QuotaError
@@ -132,9 +133,11 @@ def cancel(session: Session, key: Key, job_id: UUID) -> Job:
 
 
 def end(session: Session, job: Job, status: JobStatus, error: JobError | None = None) -> None:
-    """Every job ends here, with its row locked. What must follow from an ending joins this transaction."""
-    job.status, job.error, job.lease_ends_at = status, error and error.model_dump(mode="json"), None
+    """Every job ends here, with its row locked. Its event joins this transaction."""
+    job.status, job.lease_ends_at = status, None
+    job.error = error.model_dump(mode="json") if error else None
     job.finished_at = session.execute(select(func.clock_timestamp(), func.pg_notify(ENDINGS, str(job.id)))).one()[0]
     if status == "succeeded":
         job.progress = 1.0
     log.info(f"job {status}", extra={"job_id": job.id, "version": job.version, "code": error and error.code})
+    events.emit(session, events.Event(f"job.{status}", job.stock, describe(job)))

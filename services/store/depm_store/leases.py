@@ -14,7 +14,7 @@ from depm_store.database import send_on_commit, settings_of
 from depm_store.models import Job
 from depm_store.queue import RUN_JOB
 
-MAX_ATTEMPTS = 3
+MAX_CRASHES = 3
 
 log = logging.getLogger(__name__)
 
@@ -59,15 +59,21 @@ def limit_idling(session: Session) -> None:
     session.execute(select(func.set_config("idle_in_transaction_session_timeout", milliseconds, True)))
 
 
+def release(session: Session, job: Job) -> None:
+    """Put a locked job back in the queue."""
+    job.status, job.progress, job.started_at, job.lease_ends_at = "queued", 0.0, None, None
+    send_on_commit(session, RUN_JOB, job.id)
+
+
 def retry(session: Session, job: Job) -> None:
     """Queue a locked job again after a crash, unless it has had its tries."""
-    if job.attempts < MAX_ATTEMPTS:
-        job.status, job.progress, job.lease_ends_at = "queued", 0.0, None
-        send_on_commit(session, RUN_JOB, job.id)
+    job.crashes += 1
+    if job.crashes < MAX_CRASHES:
+        release(session, job)
         log.warning("job queued again after a crash", extra={"job_id": job.id, "attempt": job.attempts})
     else:
         message = (
-            f"the job crashed or lost its worker {MAX_ATTEMPTS} times; "
+            f"the job crashed or lost its worker {MAX_CRASHES} times; "
             "ask the operator to look for its id in the logs and to check the workers' memory"
         )
         jobs.end(session, job, "failed", jobs.JobError(code="crashed", message=message))

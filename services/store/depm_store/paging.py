@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import Select, SQLColumnExpression
+from sqlalchemy import BigInteger, Select, SQLColumnExpression, literal
 from sqlalchemy.orm import Session
 
 T = TypeVar("T")
@@ -29,7 +29,7 @@ class Slice(Generic[T]):
 def paginate(session: Session, query: Select[Any], order: SQLColumnExpression[int], window: Window) -> Slice[Any]:
     """A page of the query's one entity, by a unique integer column, descending."""
     if window.cursor is not None:
-        query = query.where(order < window.cursor)
+        query = query.where(order < literal(window.cursor, BigInteger))
     rows = session.execute(query.add_columns(order).order_by(order.desc()).limit(window.limit + 1)).all()
     cursor = rows[window.limit - 1][-1] if len(rows) > window.limit else None
     return Slice([row[0] for row in rows[: window.limit]], cursor)

@@ -28,8 +28,8 @@ def resolve_options(session: Session, key: Key, method: AnyMethod, written: Mapp
             place = place[step]
         place.update(_pin(session, key, path, given, reference))
     # Parsed from what will be stored, so that the checks here see just what the worker will.
-    options = method.parse_options(document)
-    return options
+    resolved: Options = method.parse_options(document)
+    return resolved
 
 
 def _references(value: object, path: tuple[Any, ...]) -> Iterator[tuple[tuple[Any, ...], Given, VersionReference]]:

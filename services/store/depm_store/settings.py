@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from depm_engine.errors import DepmError
@@ -23,6 +23,8 @@ class Settings(BaseSettings):
     """An admin key, which is stored when it is first used."""
 
     max_body_bytes: PositiveInt = 100 * 2**20
+    max_json_bytes: PositiveInt = 32 * 2**20
+    """Lower than the limit for files, since JSON takes many times its size in memory."""
     max_queued_jobs: PositiveInt = 2000
     """For each key."""
     job_time_limit_s: PositiveFloat = 3600
@@ -30,7 +32,7 @@ class Settings(BaseSettings):
     """How long a silent worker keeps its job."""
     sweep_interval_s: PositiveFloat = 5
     database_connections: PositiveInt = 10
-    """The most that one process uses for requests at once."""
+    """How many a process keeps open. Under load it opens as many again."""
     job_threads: PositiveInt | None = None
     """The threads of one job; by default, one for each core."""
     warm_up: bool = True
@@ -49,6 +51,18 @@ class Settings(BaseSettings):
 
     def redis(self) -> str:
         return _required("DEPM_REDIS_URL", self.redis_url, ("redis://", "rediss://", "unix://"))
+
+
+def load_settings() -> Settings:
+    """The settings of a process that needs both servers, with a plain message for any that is bad or missing."""
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        causes = (f"DEPM_{str(found['loc'][0]).upper()}: {found['msg']}" for found in error.errors())
+        raise SettingError("; ".join(causes)) from None
+    settings.database()
+    settings.redis()
+    return settings
 
 
 def _required(variable: str, url: str | None, schemes: tuple[str, ...]) -> str:

@@ -16,6 +16,7 @@ from depm_store import datasets, jobs, readings, references
 from depm_store.access import require_role, require_stock
 from depm_store.errors import NotFoundError
 from depm_store.models import Job, Key, Reading
+from depm_store.readings import Packed
 
 MAX_SKIPPED_LISTED = 1000
 
@@ -51,7 +52,7 @@ class Plan:
     inputs: dict[str, InputRecord]
     """By place in the request's `data`, such as `stations` or `pooled_stations/0`."""
     readings: dict[str, str]
-    unsaved: list[readings.Packed]
+    unsaved: list[Packed]
     warnings: list[Notice]
 
 
@@ -96,7 +97,7 @@ class _Sources:
         self.pinned: dict[str, dict[str, Any]] = {}
         self.inputs: dict[str, InputRecord] = {}
         self.readings: dict[str, str] = {}
-        self.unsaved: list[readings.Packed] = []
+        self.unsaved: list[Packed] = []
 
     def read(self, kind: type[Row], source: Any, place: str) -> Table[Row]:
         pointer = f"/data/{place}"

@@ -71,7 +71,7 @@ def document(version: Version) -> dict[str, Any]:
     return summarise(version).model_dump(mode="json") | {
         "result": version.result,
         "request": version.request,
-        "inputs": version.inputs,
+        "inputs": {place: record | {"link": f"{path}/inputs/{place}"} for place, record in version.inputs.items()},
         "software": version.software,
         "tables": {name: {"rows": rows, "link": f"{path}/tables/{name}"} for name, rows in version.table_rows.items()},
     }

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session, contains_eager, undefer_group
 from depm_engine.errors import printable
 from depm_engine.methods import find_method
 from depm_engine.results import Columns, Estimate, Result
+from depm_store import readings
 from depm_store.access import require_stock, visible
 from depm_store.errors import NotFoundError
 from depm_store.models import Assessment, Job, Key, Review, Version, VersionStatus, VersionTable
@@ -101,6 +102,14 @@ def stock_versions(
     require_stock(key, stock)
     query = _newest(key, stock=stock, name=name, status="approved" if which == "approved" else None)
     return list(session.scalars(query.options(undefer_group("body")).order_by(Assessment.year)))
+
+
+def input_json(session: Session, version: Version, place: str) -> bytes:
+    """The rows of one of the request's tables, as the bytes that its SHA-256 is of."""
+    if place not in version.inputs:
+        known = ", ".join(version.inputs) or "none"
+        raise NotFoundError(f"this version has no input {printable(place, 100)}; it has {known}")
+    return readings.content(session, version.inputs[place]["sha256"])
 
 
 def table_json(session: Session, version: Version, name: str) -> str:

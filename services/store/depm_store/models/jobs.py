@@ -36,6 +36,8 @@ class Job(Base):
     progress: Mapped[float] = mapped_column(default=0.0)
     attempts: Mapped[int] = mapped_column(default=0)
     """Also the fence: only the worker that holds this number may write."""
+    crashes: Mapped[int] = mapped_column(default=0)
+    """The attempts that ended in a crash, as opposed to an orderly stop of the worker."""
     lease_ends_at: Mapped[datetime | None]
     error: Mapped[Json | None]
     version: Mapped[int | None]

@@ -105,6 +105,7 @@ def _jobs() -> None:
         _column("request_id", sa.Text, nullable=True),
         _column("progress", sa.Double),
         _column("attempts", sa.Integer),
+        _column("crashes", sa.Integer),
         _column("error", sa.JSON, nullable=True),
         _column("version", sa.Integer, nullable=True),
         _created_at(),
