@@ -1,0 +1,1 @@
+"""The processes that work in the background: Celery workers, which run jobs, and the scheduler."""
