@@ -70,8 +70,9 @@ def fit_fecundity(
         ),
         "fecundity_below_zero": (
             (line.predict(at) < 0).any(),
-            f"The fecundity line is below zero for {(line.predict(at) < 0).sum():,} females, who are counted as "
-            "laying none. Set adults.min_weight_g, or use the fecundity_model `power`.",
+            f"The fecundity line is below zero for {(line.predict(at) < 0).sum():,} females, so it does not "
+            "suit the lightest fish. They count as predicted, which keeps the mean on the line; compare with "
+            "adults.fecundity_model `power`.",
         ),
         "fecundity_falls_with_weight": (
             line.coefficients[1] <= 0,

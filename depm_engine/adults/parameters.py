@@ -31,10 +31,12 @@ class Adults:
         if self.fecundity is not None:
             ratios["batch_fecundity"] = self.fecundity.haul_totals(counts), ratios["female_weight"][1]
         with np.errstate(invalid="ignore"):
-            return {
+            means = {
                 name: group_totals(counts * above, stratum, strata) / group_totals(counts * below, stratum, strata)
                 for name, (above, below) in ratios.items()
             }
+        # A straight line can give a mean fecundity below zero, which is no estimate.
+        return {name: np.where(mean < 0, np.nan, mean) for name, mean in means.items()}
 
     def hauls_behind(self, stratum: Ints, strata: int) -> dict[str, Ints]:
         """How many hauls each parameter rests on, in each stratum."""

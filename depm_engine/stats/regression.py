@@ -43,7 +43,7 @@ class Line:
         return _refit(_CODES[self.form], x, self.y, unit, counts, self.coefficients)
 
     def totals(self, coefficients: Floats, x: Floats, shift: Floats, follows: Bools, unit: Ints, units: int) -> Floats:
-        """In each replicate, each unit's total of `shift` plus (where `follows`) the prediction, none below zero."""
+        """In each replicate, each unit's total of `shift` plus (where `follows`) the prediction."""
         x = np.log(x) if self.form == "power" else x
         return _totals(_CODES[self.form], coefficients, x, shift, follows, unit, units)
 
@@ -129,8 +129,8 @@ def _totals(form: int, lines: Floats, x: Floats, shift: Floats, follows: Bools, 
             total += by
         elif form == _POWER:
             for replicate in range(len(a)):
-                total[replicate] += np.maximum(np.exp(a[replicate] + b[replicate] * at) + by, 0.0)
+                total[replicate] += np.exp(a[replicate] + b[replicate] * at) + by
         else:
             for replicate in range(len(a)):
-                total[replicate] += np.maximum(a[replicate] + b[replicate] * at + by, 0.0)
+                total[replicate] += a[replicate] + b[replicate] * at + by
     return totals.T

@@ -50,13 +50,13 @@ def test_a_replicate_with_no_spread_in_x_fails_alone(form):
 
 
 @every_form
-def test_totals_sum_each_units_predictions_and_none_is_negative(form):
+def test_totals_sum_each_units_predictions(form):
     line = fit_line(form, X, Y)
     lines = line.coefficients * np.array([[1, 1], [0.9, 1.1]])
     shift, follows, unit = np.linspace(-20_000, 5000, 10), np.arange(10) < 8, np.arange(10) % 3
     for (a, b), found in zip(lines, line.totals(lines, X, shift, follows, unit, 4), strict=True):
         predicted = np.exp(a) * X**b if form == "power" else a + b * X
-        each = np.where(follows, np.clip(predicted + shift, 0, None), shift)
+        each = np.where(follows, predicted + shift, shift)
         np.testing.assert_allclose(found, np.bincount(unit, each, minlength=4))
 
 

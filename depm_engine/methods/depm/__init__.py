@@ -21,6 +21,7 @@ def compute(inputs: Inputs, options: DepmOptions, run: Run) -> DepmResult:
     estimator = build_estimator(inputs, options)
     uncertainty = measure_uncertainty(estimator, options, run)
     total = Parameters(**_estimates(uncertainty, 0))
+    ends, curves = sensitivity(total, options.sensitivity)
     classed = estimator.hauls if options.adults.weight_classes else None
     result = DepmResult(
         **dict(total),
@@ -29,10 +30,10 @@ def compute(inputs: Inputs, options: DepmOptions, run: Run) -> DepmResult:
         strata=list(_strata(estimator, uncertainty)),
         weight_classes=list(weight_classes(classed, inputs.strata)) if classed else [],
         variance_shares=variance_shares(total),
-        sensitivity=sensitivity(total, options.sensitivity),
+        sensitivity=ends,
         diagnostics=diagnose(estimator, uncertainty),
         warnings=[],
-        tables=output_tables(inputs, estimator, uncertainty, options),
+        tables=output_tables(inputs, estimator, uncertainty, options) | ({"sensitivity": curves} if ends else {}),
     )
     return result.model_copy(update={"warnings": list(caveats(result, inputs, estimator))})
 

@@ -58,7 +58,7 @@ def weight_classes(hauls: Hauls, strata: list[str]) -> Iterator[WeightClass]:
                 weight_g=weight_g,
                 sampled_females=females,
                 share=females / among.sum(),
-                batch_fecundity=max(0, adults.fecundity.line.predict(weight_g).item()) if adults.fecundity else None,
+                batch_fecundity=adults.fecundity.line.predict(weight_g).item() if adults.fecundity else None,
             )
 
 

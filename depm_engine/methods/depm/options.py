@@ -1,6 +1,6 @@
 """The options of the Daily Egg Production Method, and the two profiles that set their defaults."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 

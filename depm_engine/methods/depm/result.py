@@ -63,9 +63,14 @@ class ModelResult(Output):
     failed_replicates: int
 
 
-class SensitivityPoint(Output):
-    value: float
-    biomass_t: float
+class Sensitivity(Output):
+    """Biomass at each end of one parameter's range, with the others as they are. It is null where infinite."""
+
+    parameter: Factor
+    low: float
+    high: float
+    biomass_at_low_t: float | None
+    biomass_at_high_t: float | None
 
 
 class FecundityLine(Output):
@@ -129,6 +134,6 @@ class DepmResult(Parameters, Result):
     weight_classes: list[WeightClass]
     variance_shares: dict[Factor, float]
     """Each parameter's CV², over the sum of all five."""
-    sensitivity: dict[Factor, list[SensitivityPoint]]
-    """Biomass as one parameter moves and the others stay."""
+    sensitivity: list[Sensitivity]
+    """The curves between the ends are in the table `sensitivity`."""
     diagnostics: DepmDiagnostics

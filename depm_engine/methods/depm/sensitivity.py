@@ -5,28 +5,37 @@ from typing import get_args
 import numpy as np
 
 from depm_engine.methods.depm.options import Factor, Range
-from depm_engine.methods.depm.result import Parameters, SensitivityPoint
-from depm_engine.results import Estimate
+from depm_engine.methods.depm.result import Parameters, Sensitivity
+from depm_engine.results import Columns, Estimate, columns
 
 FACTORS: tuple[Factor, ...] = get_args(Factor)
+_MULTIPLY = ("p0", "spawning_area")
 _POINTS = 21
 
 
-def sensitivity(total: Parameters, ranges: dict[Factor, Range]) -> dict[Factor, list[SensitivityPoint]]:
-    """Biomass as each factor moves over the user's range, or else its interval (Ward et al. 2022, Figure 8)."""
+def sensitivity(total: Parameters, ranges: dict[Factor, Range]) -> tuple[list[Sensitivity], Columns]:
+    """Biomass as each factor moves over the user's range, or else its interval (Ward et al. 2022, Figure 8).
+
+    Returns the ends of each curve, and a table of all their points.
+    """
+    ends: list[Sensitivity] = []
+    points: Columns = {"parameter": [], "value": [], "biomass_t": []}
     if total.biomass is None or not total.biomass.value:
-        return {}
-    curves = {}
+        return ends, points
     for name, estimate in _factors(total).items():
         span = ranges.get(name, estimate)
-        if span.low is not None and span.high is not None:
-            values = np.linspace(span.low, span.high, _POINTS)
-            power = 1 if name in ("p0", "spawning_area") else -1
-            curves[name] = [
-                SensitivityPoint(value=value, biomass_t=total.biomass.value * (value / estimate.value) ** power)
-                for value in values[values > 0].tolist()
-            ]
-    return curves
+        if span.low is None or span.high is None:
+            continue
+        values = np.linspace(max(span.low, 0), span.high, _POINTS)
+        with np.errstate(divide="ignore"):
+            biomass_t = total.biomass.value * (values / estimate.value) ** (1.0 if name in _MULTIPLY else -1.0)
+        curve = columns(parameter=[name] * _POINTS, value=values, biomass_t=biomass_t)
+        points = {column: points[column] + curve[column] for column in points}
+        first, *_, last = curve["biomass_t"]
+        ends.append(
+            Sensitivity(parameter=name, low=values[0], high=span.high, biomass_at_low_t=first, biomass_at_high_t=last)
+        )
+    return ends, points
 
 
 def variance_shares(total: Parameters) -> dict[Factor, float]:
@@ -34,7 +43,7 @@ def variance_shares(total: Parameters) -> dict[Factor, float]:
     product = total.biomass or total.total_egg_production
     squares = {name: (estimate.cv or 0.0) ** 2 for name, estimate in _factors(total).items()}
     if total.biomass is None:
-        squares = {name: square for name, square in squares.items() if name in ("p0", "spawning_area")}
+        squares = {name: square for name, square in squares.items() if name in _MULTIPLY}
     if product is None or product.se is None or not any(squares.values()):
         return {}
     return {name: square / sum(squares.values()) for name, square in squares.items()}
