@@ -1,6 +1,5 @@
 """A request in a file, whose tables may be files beside it. Only the command line reads these."""
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,9 @@ from depm_engine.method import AnyMethod
 from depm_engine.methods import find_method
 from depm_engine.tables.table import Row, Table
 from depm_io.reading import Layout, read_file, read_rows
+from depm_io.reading.delimited import decode
+from depm_io.reading.grid import MAX_BYTES
+from depm_io.reading.json_rows import load_json
 from depm_io.request import Request, RowsSource
 
 
@@ -35,7 +37,7 @@ class LocalFile:
     """For an upload: `layout.model_dump(mode="json", by_alias=True, exclude_unset=True)`."""
 
     def content(self) -> bytes:
-        return _read_bytes(self.path, f"/data/{self.place}/file")
+        return read_bytes(self.path, f"/data/{self.place}/file")
 
 
 @dataclass(frozen=True)
@@ -74,17 +76,20 @@ class LocalRequest:
 
 
 def load_request(path: Path) -> LocalRequest:
+    content = read_bytes(path, "")
     try:
-        document = json.loads(_read_bytes(path, ""))
-    except (ValueError, RecursionError) as error:
-        raise InvalidInputError.at("", f"{path} is not JSON: {error}") from None
+        document = load_json(decode(content, Layout())[0])
+    except ValueError as error:
+        raise InvalidInputError.at("", f"{path} is not valid JSON: {printable(str(error))}; correct it") from None
     request = parse(Request, document)
     return LocalRequest(request, find_method(request.method), path.parent)
 
 
-def _read_bytes(path: Path, pointer: str) -> bytes:
+def read_bytes(path: Path, pointer: str) -> bytes:
+    """No more than the reader needs to tell that a file is too large."""
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InvalidInputError.at(pointer, f"cannot read {printable(str(path))}: {cause}; check the path") from None

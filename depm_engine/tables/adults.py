@@ -26,18 +26,30 @@ class Fish(Row):
     TABLE = "adults"
 
     haul: Identifier
+    """The sample that the fish came from. Hauls are the units of sampling error."""
     sex: Literal["F", "M"] | None = None
+    """Blank if it could not be told."""
     mature: Flag | None = None
+    """Whether the fish is sexually mature."""
     weight_g: Positive | None = None
+    """The whole fish."""
     random: Flag | None = None
     """False for a fish picked on purpose, such as a hydrated female. Without this column, true."""
     stratum: Identifier | None = None
+    """The part of the area, in a stratified assessment."""
     length_cm: Positive | None = None
+    """Needed only to build length classes."""
     gonad_free_weight_g: Positive | None = None
+    """The fish without its gonads, on which fecundity is regressed."""
     hydrated: Flag | None = None
+    """Whether a female has hydrated oocytes."""
     pof_day: Annotated[Annotated[int, Field(ge=0)] | Literal["none"], BeforeValidator(_follicle_day)] | None = None
     """The age in days of post-ovulatory follicles; `none` if examined and none were found; blank if not examined."""
     batch_fecundity: Positive | None = None
+    """The eggs in one batch. Without it, ovary weight × oocytes / subsample weight."""
     ovary_weight_g: NonNegative | None = None
+    """Both ovaries."""
     subsample_oocytes: NonNegative | None = None
+    """The oocytes of the batch that were counted in a piece of ovary."""
     subsample_weight_g: NonNegative | None = None
+    """The weight of that piece."""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import datetime
+from datetime import datetime, timedelta, timezone, tzinfo
 from numbers import Integral, Real
 from typing import Annotated
 from zoneinfo import ZoneInfo
@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d", re.ASCII)
+_OFFSET = re.compile(r"([+-])(0?\d|1[0-4]):([0-5]\d)", re.ASCII)
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 _MAX_IDENTIFIER = 200
 
@@ -48,6 +49,15 @@ def flag(cell: object) -> bool:
     raise ValueError("is not true or false")
 
 
+def zone_named(name: str) -> tzinfo:
+    if offset := _OFFSET.fullmatch(name):
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3])))
+    try:
+        return ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise ValueError("expected a time zone, such as UTC, Australia/Sydney or +10:00") from None
+
+
 def instant(cell: object, info: ValidationInfo) -> datetime:
     """A time with its own offset, or else in the table's `time_zone`, which the validation context carries."""
     if isinstance(cell, str) and _DATE_AND_TIME.match(cell):
@@ -62,7 +72,7 @@ def instant(cell: object, info: ValidationInfo) -> datetime:
     if cell.utcoffset() is None:
         if not (zone := (info.context or {}).get("time_zone")):
             raise ValueError("has no time zone; add an offset such as +10:00, or set time_zone beside the table")
-        cell = cell.replace(tzinfo=ZoneInfo(zone))
+        cell = cell.replace(tzinfo=zone_named(zone))
         if cell.utcoffset() != cell.replace(fold=1).utcoffset():
             raise ValueError(f"falls in a clock change of {zone}, so it names no single instant; add its offset")
     return datetime.fromisoformat(cell.isoformat())  # a fixed offset, which reads back as it was stored

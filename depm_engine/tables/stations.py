@@ -23,10 +23,15 @@ class Station(Row):
     __pydantic_extra__: dict[str, NonNegative | None] = Field(init=False)
 
     station: Identifier
+    """The tow's own id."""
     latitude: Latitude
+    """Degrees north."""
     longitude: Longitude
+    """Degrees east, from -180 to 180 or from 0 to 360."""
     time: Instant | None = None
+    """The date and time of the tow, with an offset or a `time_zone`."""
     temperature_c: Annotated[Number, Field(ge=-2.5, le=45)] | None = None
+    """The temperature at which the eggs developed."""
     depth_m: Positive | None = None
     """The depth that the tow sampled."""
     volume_m3: Positive | None = None
@@ -34,13 +39,19 @@ class Station(Row):
     fraction_sorted: Annotated[Positive, Field(le=1)] | None = None
     """The share of the sample that was counted. Without this column, all of it."""
     cruise: Identifier | None = None
+    """One of several passes over the area. A station's id may repeat between cruises."""
     transect: Identifier | None = None
+    """The line of stations, if whole transects are to be resampled."""
     stratum: Identifier | None = None
+    """The part of the area, in a stratified assessment."""
     area_km2: Positive | None = None
     """The area that the station stands for, if it is not to be computed."""
     stage: Annotated[Whole, Field(ge=1, le=MAX_STAGE)] | None = None
+    """In a long table, the stage of this row's eggs."""
     count: NonNegative | None = None
+    """In a long table, the eggs counted. A raised count need not be whole."""
     density_m2: NonNegative | None = None
+    """In a long table, the eggs under a square metre of sea."""
     unstaged: NonNegative | None = None
     """Eggs that could not be staged. They show spawning, and so count towards area, but have no age."""
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 from pydantic import ConfigDict
 
-from depm_engine.errors import Fault, refuse, some
+from depm_engine.errors import Fault, refuse, some, suggest
 from depm_engine.results import Notice
 from depm_engine.schema import Floats, Model
 
@@ -69,7 +69,12 @@ class Table(Generic[R]):
         """A fault at the row with this index, or of the whole table."""
         row = None if index is None else self.numbers[index]
         header = column and self.headers.get(column, column)
+        if column and self.ignored_columns and column not in self.headers and self._lacks(column):
+            detail += suggest(column, self.ignored_columns, cutoff=0.7)
         return Fault(table=self.name, row=row, column=header, field=column, detail=detail)
+
+    def _lacks(self, column: str) -> bool:
+        return all(getattr(row, column, None) is None for row in self.rows)
 
     def place(self, indices: Iterable[int]) -> str:
         """These rows as a message names them, such as `stations, rows 4, 9`."""

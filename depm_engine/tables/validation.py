@@ -1,19 +1,21 @@
 """From records to a table of typed rows. Every source of rows comes through here."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, ValidationError
 
 from depm_engine.errors import MAX_FAULTS, Fault, InvalidInputError, printable, refuse, suggest
 from depm_engine.results import Notice
 from depm_engine.schema import Options
+from depm_engine.tables.cells import zone_named
 from depm_engine.tables.table import R, Row, Table
 
 MAX_ROWS = 500_000
 
+_LIKE_A_STAGE = re.compile(r"stage[\W_]*(\d|[ivx]+[ab]?\b)", re.IGNORECASE)
 _BOUNDS = {
     "greater_than": "is not above {gt:g}",
     "greater_than_equal": "is below {ge:g}",
@@ -25,10 +27,7 @@ _BOUNDS = {
 
 
 def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (LookupError, ValueError, OSError):
-        raise ValueError("expected the name of a time zone, such as UTC or Australia/Sydney") from None
+    zone_named(name)
     return name
 
 
@@ -41,7 +40,15 @@ class RowSettings(Options):
     skip_invalid_rows: bool = False
     """By default a bad row refuses the table. When true, it is left out and listed in the record."""
     time_zone: TimeZone | None = None
-    """The zone of times that have no offset, such as `UTC` or `Australia/Sydney`."""
+    """The zone of times that have no offset, such as `UTC`, `Australia/Sydney` or `+10:00`."""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in a record for a cell that a reader could make nothing of, and makes its row invalid."""
+
+    text: str
+    cause: str
 
 
 def validate_table(
@@ -52,8 +59,12 @@ def validate_table(
     name: str | None = None,
     numbers: Sequence[int] | None = None,
     headers: Mapping[str, str] | None = None,
+    broken: Mapping[int, str] | None = None,
 ) -> Table[R]:
-    """Validate records that use our column names. `numbers` and `headers` are the user's own, for messages."""
+    """Validate records that use our column names. `numbers` and `headers` are the user's own, for messages.
+
+    `broken` gives, by number, the rows that a reader found invalid as a whole, each with the cause.
+    """
     settings = settings or RowSettings()
     numbers = range(1, len(records) + 1) if numbers is None else numbers
     table = Table[R](name or kind.TABLE, [], numbers, headers or {}, settings.skip_invalid_rows)
@@ -70,7 +81,11 @@ def validate_table(
     remedy = "" if settings.skip_invalid_rows else "; correct it or set skip_invalid_rows"
     known = [column for column in present if kind.has_column(column)]
     for index, record in enumerate(records):
-        row, problems = _validate_row(kind, record, known, settings)
+        problems: Sequence[tuple[str | None, str]]
+        if broken and numbers[index] in broken:
+            row, problems = None, [(None, broken[numbers[index]])]
+        else:
+            row, problems = _validate_row(kind, record, known, settings)
         faults += [table.fault(index, column, cause + remedy * (";" not in cause)) for column, cause in problems]
         if row is not None and not problems:
             rows[index] = row
@@ -93,7 +108,10 @@ def near_misses(name: str, kind: type[Row], ignored: Sequence[str], present: Seq
     """A misspelt optional column, such as `fraction_sort`, would otherwise change the result in silence."""
     absent = [column for column in kind.model_fields if column not in present]
     for column in ignored[:200]:
-        if hint := suggest(column[:100], absent, cutoff=0.8):
+        hint = suggest(column[:100], absent, cutoff=0.85)
+        if kind.has_column("stage_1") and _LIKE_A_STAGE.match(column):
+            hint = ", though it looks like a stage's eggs"
+        if hint:
             message = f"{name}: the column {column[:100]!r} was ignored{hint}. To use it, rename it or map it."
             yield Notice(code="ignored_column", message=message)
 
@@ -131,7 +149,10 @@ def _validate_row(
 def _cause(error: Mapping[str, Any], cells: Mapping[str, Any]) -> str:
     if error["type"] == "missing":
         return "is blank, and a value is required"
-    cell = printable(str(cells[error["loc"][0]]), 60)
+    found = cells[error["loc"][0]]
+    if isinstance(found, Unreadable):
+        return f"{printable(found.text, 60)!r} {found.cause}"
+    cell = printable(str(found), 60)
     if error["type"] in _BOUNDS:
         return f"{cell} {_BOUNDS[error['type']].format(**error.get('ctx', {}))}"
     return f"{cell!r} {error['msg'].removeprefix('Value error, ')}"
