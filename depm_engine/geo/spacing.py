@@ -103,7 +103,7 @@ def measure_spacing(mesh: Mesh) -> Spacing:
         step = points[_nearest(points, points, 2)[:, 1]] - points
         height = abs(step)
     else:
-        measured, triangle = _smallest_triangles(plump)
+        measured, triangle = _typical_triangles(plump)
         step, height = plump.sides[triangle, 0], plump.heights[triangle]
         usual_height, usual_shape = np.quantile([height, height / abs(step)], 0.75, axis=1, method="lower")
         lone = (height > _LONE * usual_height) & (height / abs(step) > _LONE * usual_shape)
@@ -118,12 +118,16 @@ def measure_spacing(mesh: Mesh) -> Spacing:
     return Spacing(direction, along, across, in_line)
 
 
-def _smallest_triangles(mesh: Mesh) -> tuple[Ints, Ints]:
-    """The points that have a triangle, and for each the one with the smallest circle, which spans no gap."""
+def _typical_triangles(mesh: Mesh) -> tuple[Ints, Ints]:
+    """The points that have a triangle, and for each, one a little under the median size of its own.
+
+    Larger ones may span a gap, and the smallest may be a chance meeting of three stations.
+    """
     _, middle, longest = abs(mesh.sides).T
-    by_size = np.argsort(middle * longest / mesh.heights)
-    points, first = np.unique(mesh.corners[by_size], return_index=True)
-    return points, by_size[first // 3]
+    diameter = middle * longest / mesh.heights
+    order = np.lexsort([diameter.repeat(3), mesh.corners.ravel()])
+    points, first, count = np.unique(mesh.corners.ravel()[order], return_index=True, return_counts=True)
+    return points, order[first + 2 * (count - 1) // 5] // 3
 
 
 def _nearest(among: Points, to: Points, count: int) -> Ints:
