@@ -47,8 +47,9 @@ class AdultSample:
 
 def read_adults(tables: Sequence[Table[Fish]], options: AdultOptions) -> AdultSample:
     """Hauls of different tables are different hauls, whatever their names."""
+    has_means = any(_counted(row) for table in tables for row in table)
     for table in tables:
-        refuse(_faults(table, options))
+        refuse(_faults(table, has_means, options))
     used = [(source, row) for source, table in enumerate(tables) for row in table if _counted(row) or _fecundity(row)]
     fish = [row for _, row in used]
     sample = AdultSample(
@@ -92,8 +93,9 @@ def _fecundity(fish: Fish) -> float | None:
     return fish.batch_fecundity
 
 
-def _faults(table: Table[Fish], options: AdultOptions) -> Iterator[Fault]:
-    if not any(_counted(row) or _fecundity(row) for row in table):
+def _faults(table: Table[Fish], has_means: bool, options: AdultOptions) -> Iterator[Fault]:
+    """Beside a table that gives the means, another may hold only measured fecundities."""
+    if not (has_means and any(_counted(row) or _fecundity(row) for row in table)):
         empty = [column for column in ("sex", "mature", "weight_g") if all(getattr(r, column) is None for r in table)]
         for column in empty:
             yield table.fault(None, column, "this column is missing or empty, so no fish can be used; add or map it")
