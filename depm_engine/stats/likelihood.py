@@ -49,7 +49,7 @@ def _nb2(y: float, eta: float, tau: float) -> Terms:
         -(y + size) * share * shrink,
         slope - by_size,
         -slope * share,
-        by_size + size * size * trigamma + share * (size - slope) - slope,
+        by_size + size * size * trigamma + share * (size - slope),
     )
 
 

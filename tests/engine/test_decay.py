@@ -227,3 +227,11 @@ def test_the_fit_matches_r(family, expected):
     effort, weight = np.tile([0.5, 0.8, 0.6, 1.1], 5), np.tile([1, 0.5, 1.5, 2, 0.7], 4)
     found = figures(DecayCurve(family, y, age, offset=np.log(effort), weight=weight).fit())
     np.testing.assert_allclose(found[: len(expected)], expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("family", [NB1, NB2])
+def test_replicates_of_sparse_counts_converge_on_both_sides_of_the_poisson_limit(family):
+    counts = Design(np.zeros(60, np.int64)).draw(np.random.default_rng(1), 2000)
+    fits = simulate(11, level=0.3, shape=6).curve(family).refit(counts)
+    assert (fits.status == CONVERGED).all()
+    assert 0.02 < np.mean(fits.dispersion == 0) < 0.98
