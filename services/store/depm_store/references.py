@@ -1,14 +1,16 @@
 """Figures and tables that a request takes from stored versions, pinned to those versions' numbers."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
 from sqlalchemy.orm import Session
 
-from depm_engine.errors import InvalidInputError
+from depm_engine.errors import InvalidInputError, some
 from depm_engine.given import Given, VersionReference
 from depm_engine.method import AnyMethod
+from depm_engine.results import Notice
 from depm_engine.schema import Options
 from depm_engine.tables.table import Row, Table
 from depm_engine.tables.validation import validate_table
@@ -16,6 +18,8 @@ from depm_io.request import StockSource
 from depm_store import versions
 from depm_store.errors import NotFoundError
 from depm_store.models import Key
+
+_DISOWNED = ("rejected", "withdrawn")
 
 
 def resolve_options(session: Session, key: Key, method: AnyMethod, written: Mapping[str, Any]) -> Options:
@@ -53,6 +57,9 @@ def _pin(session: Session, key: Key, path: tuple[Any, ...], given: Given, to: Ve
     name = next(step for step in reversed(path) if isinstance(step, str))
     figure = version.result.get(name)
     origin = f"version {version.number} of {to.stock}/{to.year}/{to.name}"
+    if to.version == "latest" and version.status in _DISOWNED:
+        detail = f"{origin} is the latest, but was {version.status}; ask for `approved`, or for a version by its number"
+        raise InvalidInputError.at(pointer, detail)
     if not isinstance(figure, dict) or "value" not in figure:
         raise InvalidInputError.at(pointer, f"{origin} has no estimate of {name}; give the value, or another version")
     pinned = {"value": figure["value"], "se": figure["se"], "cv": None, "low": None, "high": None}
@@ -66,16 +73,24 @@ def stock_table(
     session: Session, key: Key, kind: type[Row], source: StockSource, place: str
 ) -> tuple[Table[Row], list[VersionReference]]:
     """A row from each year's version that can give one, and those versions."""
-    rows, used = [], []
+    rows, used, disowned = [], [], []
     for version in versions.stock_versions(session, key, source.stock, source.name, source.versions):
         year = version.assessment.year
         if (row := kind.from_version(year, version.method, version.result)) is not None:
             rows.append(row)
             used.append(VersionReference(stock=source.stock, year=year, name=source.name, version=version.number))
+            disowned += [year] * (version.status in _DISOWNED)
     if not rows:
         raise InvalidInputError.at(
             f"/data/{place}",
             f"no {source.versions} version of {source.stock} named {source.name} gives a row of {kind.TABLE}; "
             "check `name` and `versions`, or give the table as rows or a dataset",
         )
-    return validate_table(kind, rows, name=place), used
+    table = validate_table(kind, rows, name=place)
+    if disowned:
+        message = (
+            f"{place}: the latest version for {some(disowned)} was rejected or withdrawn, and is used all the same. "
+            "To leave it out, set `versions` to `approved`."
+        )
+        table = replace(table, warnings=[*table.warnings, Notice(code="disowned_version", message=message)])
+    return table, used
