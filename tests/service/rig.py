@@ -68,7 +68,7 @@ class Client(httpx.Client):
 
     def items(self, path, **params):
         """Every page of a list."""
-        page = self.read(path, **params)
+        page = self.call("GET", path, params=params or None)
         return page["items"] + (self.items(page["next"]) if page["next"] else [])
 
     def upload(self, dataset, content, table="numbers_at_length", status=None, filename="table.csv", **fields):

@@ -11,6 +11,7 @@ import time
 from contextlib import closing, suppress
 
 from celery import signals
+from celery.utils.log import get_multiprocessing_logger
 from redis import RedisError
 from sqlalchemy.orm import configure_mappers
 
@@ -44,6 +45,7 @@ def run_worker(concurrency: int) -> None:
     name = f"depm-{os.getpid()}@{socket.gethostname()}"
     presence = threading.Thread(target=_announce, args=[Queue(settings), name], name="presence", daemon=True)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # or Celery replaces our handler
+    get_multiprocessing_logger().propagate = True  # it tells of a child's death
     signals.worker_ready.connect(lambda **_: presence.start(), weak=False)
     signals.worker_shutting_down.connect(lambda **_: setattr(STOPPING, "value", True), weak=False)
     worker = worker_app(settings).Worker(
