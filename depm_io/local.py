@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
-from depm_engine.errors import InvalidInputError, parse, printable
+from depm_engine.errors import Fault, InvalidInputError, parse, printable, refuse
 from depm_engine.method import AnyMethod
 from depm_engine.methods import find_method
 from depm_engine.tables.table import Row, Table
@@ -16,6 +16,9 @@ from depm_io.reading.delimited import decode
 from depm_io.reading.grid import MAX_BYTES
 from depm_io.reading.json_rows import load_json
 from depm_io.request import Request, RowsSource
+
+FILL_IN = "FILL IN"
+"""Starts each value that `depm init` leaves to the user."""
 
 
 class FileSource(Layout):
@@ -75,14 +78,29 @@ class LocalRequest:
         raise InvalidInputError.at(f"/data/{place}", detail)
 
 
-def load_request(path: Path) -> LocalRequest:
-    content = read_bytes(path, "")
-    try:
-        document = load_json(decode(content, Layout())[0])
-    except ValueError as error:
-        raise InvalidInputError.at("", f"{path} is not valid JSON: {printable(str(error))}; correct it") from None
+def load_request(path: Path, *, tables_only: bool = False) -> LocalRequest:
+    """With `tables_only`, all but the method and the tables may be unfinished."""
+    document = parse_json(read_bytes(path, ""), str(path))
+    if tables_only and isinstance(document, dict):
+        document |= {"stock": "unnamed", "year": 2000, "options": {}}
+    refuse(_unfilled(document))
     request = parse(Request, document)
     return LocalRequest(request, find_method(request.method), path.parent)
+
+
+def parse_json(content: bytes, name: str) -> Any:
+    try:
+        return load_json(decode(content, Layout())[0])
+    except ValueError as error:
+        raise InvalidInputError.at("", printable(f"{name} is not valid JSON: {error}; correct it")) from None
+
+
+def _unfilled(value: Any, pointer: str = "") -> Iterator[Fault]:
+    if isinstance(value, str) and value.startswith(f"{FILL_IN}:"):
+        yield Fault(pointer=printable(pointer), detail=printable(value.replace(FILL_IN, "fill this in", 1)))
+    elif isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _unfilled(inner, f"{pointer}/{key}")
 
 
 def read_bytes(path: Path, pointer: str) -> bytes:

@@ -105,6 +105,7 @@ class Vocabulary:
         by_name: dict[str, str] = {}
         for header in headers:
             by_name.setdefault(fold(trailing_unit(bracketed(header)[0], wanted.unit)[0]), header)
+        by_name.pop("bdepth", None)  # the bottom's, though a letter away from the tow's
         names = [fold(wanted.stem), fold(column), *_ALSO_CALLED.get(column, "").split()]
-        near = [name for name in names if name in by_name] or get_close_matches(names[0], by_name, 1, 0.8)
+        near = [name for name in names if name in by_name] or get_close_matches(names[0], by_name, 1, 0.85)
         return by_name[near[0]] if near else None

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
@@ -14,7 +15,8 @@ from depm_engine.errors import printable
 
 MAX_TABLE_ROWS = 40
 MAX_SKIPPED = 10
-_PIPED_WIDTH = 160
+_PIPED_WIDTH = 120
+_GAP = 3
 
 
 @contextmanager
@@ -31,10 +33,12 @@ def print_summary(
 ) -> None:
     """Print a result. `headline` is the field to show first; `skipped` holds the faults of skipped rows."""
     console = terminal()
-    console.print(_text(title, "bold"), soft_wrap=True)
+    print_text(console, title, "bold")
+    if warnings := result.get("warnings", ()):
+        print_text(console, f"Read the {'warning' if len(warnings) == 1 else f'{len(warnings)} warnings'} at the end.")
     figures = dict(_leaves({key: value for key, value in result.items() if key not in ("warnings", "diagnostics")}))
     if headline in figures and not _is_rows(figures[headline]):
-        console.print(_text(f"\n{headline}: {_sentence(figures.pop(headline))}", "bold"), soft_wrap=True)
+        print_text(console, f"\n{headline}: {_sentence(figures.pop(headline))}", "bold")
     elif headline in figures:
         _print_rows(console, headline, figures.pop(headline), most=None)
 
@@ -49,7 +53,7 @@ def print_summary(
     for key, value in figures.items():
         if _is_rows(value):
             _print_rows(console, key, value, most=MAX_TABLE_ROWS)
-    print_list(console, "Warnings", [f"{each['message']} [{each['code']}]" for each in result.get("warnings", ())])
+    print_list(console, "Warnings", [f"{each['message']} [{each['code']}]" for each in warnings])
     print_list(console, "Skipped rows", skipped, most=MAX_SKIPPED)
 
 
@@ -61,16 +65,28 @@ def terminal() -> Console:
     return console
 
 
+def print_text(console: Console, text: str, style: str = "") -> None:
+    console.print(_text(text, style), soft_wrap=True)
+
+
 def print_table(
-    console: Console, headers: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[int] = ()
+    console: Console, headers: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[int] = (), labels: int = 1
 ) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for index, header in enumerate(headers):
-        table.add_column(_text(header), justify="right" if index in right else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console.print()
-    console.print(table)
+    """A table too wide for the terminal goes on below, with its first `labels` columns again: no number is broken."""
+    widths = [max(cell_len(cell) for cell in column) + _GAP for column in zip(headers, *rows, strict=True)]
+    parts = [list(range(min(labels + 1, len(headers))))]
+    for index in range(labels + 1, len(headers)):
+        if sum(widths[shown] for shown in [*parts[-1], index]) - _GAP > console.width:
+            parts.append(list(range(labels)))
+        parts[-1].append(index)
+    for part in parts:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for index in part:
+            table.add_column(_text(headers[index]), justify="right" if index in right else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*(Text(printable(row[index])) for index in part))
+        console.print()
+        console.print(table)
 
 
 def print_list(console: Console, title: str, items: Sequence[object], most: int | None = None) -> None:
@@ -84,7 +100,7 @@ def print_list(console: Console, title: str, items: Sequence[object], most: int 
 
 
 def _text(text: str, style: str = "") -> Text:
-    return Text("\n".join(map(printable, text.split("\n"))), style)
+    return Text("\n".join(printable(line, 2000) for line in text.split("\n")), style)
 
 
 def _leaves(value: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -120,15 +136,17 @@ def _print_rows(console: Console, name: str, rows: Sequence[Mapping[str, Any]], 
         key for row in flat for key, cell in row.items() if cell is not None and not isinstance(cell, list)
     )
     units = {key: cell["unit"] for row in flat for key, cell in row.items() if _is_estimate(cell) and cell["unit"]}
-    headers = [f"{key} ({units[key]})" if key in units else key for key in keys]
+    headers = [f"{key} ({units[key]})" if units.get(key, key) != key else key for key in keys]
     console.print(_text(f"\n{name}", "bold"), end="")
-    print_table(console, headers, [[_brief(row.get(key)) for key in keys] for row in flat])
+    cells = [[_brief(row.get(key)) for key in keys] for row in flat]
+    labels = 1 if len({tuple(row[:1]) for row in cells}) == len(cells) else 2
+    print_table(console, headers, cells, labels=labels)
 
 
 def _number(value: float) -> str:
     if isinstance(value, int):
         return f"{value:,}" if abs(value) >= 10_000 else str(value)  # a year has no comma
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e8 else f"{value:.4g}"
 
 
 def _limits(estimate: Mapping[str, Any]) -> str:
