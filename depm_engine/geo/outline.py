@@ -11,8 +11,8 @@ from depm_engine.schema import Bools, Floats, Ints
 
 MAX_BRIDGE = 2.5
 """In spacings, the longest side of a triangle that counts as surveyed: one missed station or transect, but not two."""
-_MAX_HOLE = 1.5
-"""In spacings, the width of the widest enclosed hole that is filled."""
+_MAX_HOLE = np.array([1.5, 0.5])
+"""An enclosed hole is filled if it is narrower than this many of the lesser spacing, or of the greater."""
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ def _without_small_holes(shape: shapely.Geometry, mesh: Mesh, spacing: Spacing) 
     holes = as_array([shapely.Polygon(ring) for part in parts for ring in part.interiors])
     if not len(holes):
         return shape
-    widest = np.maximum(spacing.along_km, spacing.across_km)
-    reach = shapely.buffer(as_array(shapely.points(xy(mesh.points))), widest, quad_segs=1)
+    sides = np.sort(np.column_stack([spacing.along_km, spacing.across_km]))
+    reach = shapely.buffer(as_array(shapely.points(xy(mesh.points))), sides[:, 1], quad_segs=1)
     hole, station = shapely.STRtree(reach).query(holes, predicate="intersects")
     limit = np.zeros(len(holes))
-    np.maximum.at(limit, hole, _MAX_HOLE * widest[station])
+    np.maximum.at(limit, hole, (_MAX_HOLE * sides[station]).max(axis=1))
     small = shapely.is_empty(shapely.buffer(holes, -limit / 2))
     return shapely.union_all([*parts, *holes[small]])

@@ -20,8 +20,9 @@ Points = NDArray[np.complex128]
 _NEIGHBOURS = 9
 """The stations, itself among them, whose median a station takes."""
 _FLAT_DEG = 120
-_LINK, _SITE = 0.12, 0.2
-"""In spacings: the step between two visits to one site, and the width of all the visits to it."""
+_TIGHT_SITE, _LOOSE_SITE, _LOOSE_SITE_KM = 0.16, 0.5, 5
+"""The width of all the visits to one site, in spacings: always; and where they are scattered, up to so many km."""
+_FEWEST_SITES = 5
 _LONE = 2.5
 """A transect this many times further from the next than is usual stands alone."""
 
@@ -79,19 +80,30 @@ def xy(points: Points) -> Floats:
 
 def merge_visits(mesh: Mesh) -> Mesh:
     """One point for each tight cluster: a ship that comes back to a station never hits the same spot."""
-    if not len(plump := mesh.plump().corners):
+    plump = mesh.plump()
+    if not len(plump.corners):
         return mesh
-    spacing = np.median(abs(Mesh(mesh.points, plump).sides[:, 1]))
+    short, middle, _ = abs(plump.sides).T
+    sites = _cluster_centres(mesh, _TIGHT_SITE * float(np.median(middle)))
+    # Stations that were planned close together keep to a grid's directions, and visits do not.
+    if abs(_mean_heading(_step_to_nearest(mesh.points))) < 0.5:
+        # Weighted by area, since with many visits most triangles lie within one site.
+        spacing = np.quantile(middle, 0.5, weights=short * plump.heights, method="inverted_cdf")
+        loose = _cluster_centres(mesh, min(_LOOSE_SITE * float(spacing), _LOOSE_SITE_KM))
+        sites = loose if _FEWEST_SITES <= len(loose) < len(sites) else sites
+    return mesh if len(sites) in (1, len(mesh.points)) else Mesh.of(sites)
+
+
+def _cluster_centres(mesh: Mesh, width_km: float) -> Points:
     start, end = mesh.corners.ravel(), np.roll(mesh.corners, 1, axis=1).ravel()
-    close = abs(mesh.points[start] - mesh.points[end]) < _LINK * spacing
+    close = abs(mesh.points[start] - mesh.points[end]) < width_km / 2
     size = len(mesh.points)
     _, cluster = connected_components(coo_array((close[close], (start[close], end[close])), shape=(size, size)))
     total = np.bincount(cluster, mesh.points.real) + 1j * np.bincount(cluster, mesh.points.imag)
     centres = (total / np.bincount(cluster))[cluster]
     # A transect of close stations is a cluster too, but a long one.
-    spread = np.isin(cluster, cluster[abs(mesh.points - centres) > _SITE * spacing / 2])
-    sites = np.unique(np.where(spread, mesh.points, centres))
-    return mesh if len(sites) in (1, size) else Mesh.of(sites)
+    spread = np.isin(cluster, cluster[abs(mesh.points - centres) > width_km / 2])
+    return np.unique(np.where(spread, mesh.points, centres))
 
 
 def measure_spacing(mesh: Mesh) -> Spacing:
@@ -100,7 +112,7 @@ def measure_spacing(mesh: Mesh) -> Spacing:
     in_line = len(plump.corners) < len(points) / 3
     if in_line:
         measured = np.arange(len(points))
-        step = points[_nearest(points, points, 2)[:, 1]] - points
+        step = _step_to_nearest(points)
         height = abs(step)
     else:
         measured, triangle = _typical_triangles(plump)
@@ -111,8 +123,7 @@ def measure_spacing(mesh: Mesh) -> Spacing:
 
     neighbours = _nearest(points[measured], points, _NEIGHBOURS)
     step, height = step[neighbours], height[neighbours]
-    # A rectangle is the same after a quarter turn with its sides swapped, so average four times the angle.
-    direction = np.exp(0.25j * np.angle(((step / abs(step)) ** 4).sum(axis=1)))
+    direction = np.exp(0.25j * np.angle(_mean_heading(step)))
     swapped: Bools = ((step / direction[:, None]) ** 2).real < 0
     along, across = np.median(np.where(swapped, [height, abs(step)], [abs(step), height]), axis=2)
     return Spacing(direction, along, across, in_line)
@@ -128,6 +139,15 @@ def _typical_triangles(mesh: Mesh) -> tuple[Ints, Ints]:
     order = np.lexsort([diameter.repeat(3), mesh.corners.ravel()])
     points, first, count = np.unique(mesh.corners.ravel()[order], return_index=True, return_counts=True)
     return points, order[first + 2 * (count - 1) // 5] // 3
+
+
+def _mean_heading(steps: Points) -> Points:
+    """The mean unit vector at four times the angle, since a grid is the same after a quarter turn."""
+    return np.asarray(((steps / abs(steps)) ** 4).mean(axis=-1))
+
+
+def _step_to_nearest(points: Points) -> Points:
+    return np.asarray(points[_nearest(points, points, 2)[:, 1]] - points)
 
 
 def _nearest(among: Points, to: Points, count: int) -> Ints:

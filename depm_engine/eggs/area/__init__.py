@@ -15,7 +15,8 @@ from depm_engine.geo import geojson
 from depm_engine.geo.land import land_on_plane
 from depm_engine.geo.outline import draw_outline
 from depm_engine.geo.projection import Projection, near
-from depm_engine.geo.shapes import Shapes, as_array, clip, repaired
+from depm_engine.geo.shapes import Shapes, clip, repaired
+from depm_engine.geo.voronoi import voronoi_cells
 from depm_engine.results import Notice
 from depm_engine.schema import Bools, Floats, Ints
 from depm_engine.tables.stations import Station
@@ -65,7 +66,7 @@ def tessellate(tows: Table[Station], options: AreaOptions) -> Cells:
         elif region is None:
             outline = draw_outline(layout.sites_km)
             region, warnings = outline.shape, list(caveats.of_outline(outline))
-        cells, cell_of_tow = clip(_voronoi(layout.sites_km, region), region), layout.site_of_tow
+        cells, cell_of_tow = voronoi_cells(layout.sites_km, region), layout.site_of_tow
 
     land = _land_about(cells, layout)
     if options.clip_land and layout.kind == "squares":
@@ -84,13 +85,6 @@ def tessellate(tows: Table[Station], options: AreaOptions) -> Cells:
         warnings += caveats.of_stations(tows, options, layout, area_km2)
     exposed = at_open_edge(cells, region, land)[cell_of_tow]
     return Cells(layout.kind, area_km2, exposed, warnings, cell_of_tow, cells, layout.projection)
-
-
-def _voronoi(sites_km: Floats, region: shapely.Geometry) -> Shapes:
-    if len(sites_km) == 1:
-        return as_array(shapely.envelope(region))
-    diagram = shapely.voronoi_polygons(shapely.multipoints(sites_km), extend_to=region, ordered=True)
-    return repaired(shapely.get_parts(diagram))
 
 
 def _squares(layout: Layout, side_deg: float | list[float]) -> tuple[Shapes, Ints]:

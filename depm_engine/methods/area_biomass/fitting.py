@@ -15,7 +15,6 @@ from depm_engine.stats.intervals import estimate
 
 EXACT_SD = 1e-7
 """Less scatter than this is rounding. It is raised to this, which keeps AIC finite."""
-_TOLERANCE = 1e-14
 _MAX_LOG = 300
 _MAX_SENSITIVITY = 1e5
 """If a parameter can move this far, in its own scale, for a unit change in the residuals, the data do not set it."""
@@ -51,7 +50,9 @@ class _Problem:
             return self.residuals(theta)
 
         if free.any():
-            found = least_squares(residuals, start[free], "3-point", ftol=_TOLERANCE, xtol=_TOLERANCE, gtol=_TOLERANCE)
+            # A profile needs only the least sum of squares, which settles long before the parameters do.
+            tolerance = 1e-14 if fixed is None else 1e-9
+            found = least_squares(residuals, start[free], "3-point", ftol=tolerance, xtol=1e-14, gtol=1e-14)
             theta[free], ended = found.x, found.success
         return theta, float(np.sum(self.residuals(theta) ** 2)), ended
 
