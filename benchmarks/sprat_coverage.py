@@ -20,6 +20,8 @@ def given_totals(rng: np.random.Generator) -> dict[str, Rows]:
 WORLDS: dict[str, Survey] = {
     "smooth": World().survey,
     "patchy": World(patchiness=1.0, tow_cv=0.8).survey,
+    "wild tows": World(tow_cv=1.5).survey,
+    "transects": World(patchiness=1.0, lines=(4, 20)).survey,
     "five hauls": World(hauls=5).survey,
     "given totals": given_totals,
 }

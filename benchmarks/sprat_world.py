@@ -22,7 +22,7 @@ PEAK_DAY, SD_DAYS = 135, 28
 _LATITUDE, _LONGITUDE = 55.2, 16.0
 _KM_NORTH, _KM_EAST = 111.33, 63.68
 """In a degree there."""
-_STEP_KM = np.array([18.5, 15.7])
+_SURVEY_KM = (6 * 18.5, 8 * 15.7)
 _PLANE_KM = np.stack(np.meshgrid(*[np.arange(-100.0, 101, 4)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -54,10 +54,13 @@ class World:
     """The standard deviation of ln density in patches about 25 km across, which lie over a dome."""
     tow_cv: float = 0.3
     hauls: int = 15
+    lines: tuple[int, int] = (6, 8)
+    """Transects, and stations on each. By default they are 10 and 8.5 nautical miles apart."""
 
     def stations(self, rng: np.random.Generator, day: float = PEAK_DAY) -> Rows:
-        """A grid of 48 stations, 10 by 8.5 nautical miles, over a dome of eggs."""
-        grid = np.stack(np.meshgrid(np.arange(6) - 2.5, np.arange(8) - 3.5), axis=-1).reshape(-1, 2) * _STEP_KM
+        """A grid of stations over a dome of eggs."""
+        axes = [(np.arange(n) - (n - 1) / 2) * km / n for n, km in zip(self.lines, _SURVEY_KM, strict=True)]
+        grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
         at = grid + rng.normal(0, 0.3, grid.shape)
         middle, waves, phases = rng.normal(0, 5, 2), rng.normal(0, 2**0.5 / 25, (2, 40)), rng.uniform(0, 2 * np.pi, 40)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from depm_engine.eggs.mapping.grid import MIN_STATIONS, Grid, Region
 from depm_engine.eggs.mapping.kriging import Kriging
@@ -22,6 +23,8 @@ _M2_PER_KM2 = 1e6
 _LENGTHENING = 1.05
 _LONGEST_SPACINGS = 3
 _TRIAL_CELLS = 5000
+_NEIGHBOURHOOD = 1.25
+"""In spacings: far enough to reach the next transect. The four nearest stations are neighbours at any distance."""
 
 ScaleSource = Literal["given", "fitted", "station_spacing"]
 
@@ -67,16 +70,25 @@ class EggMap:
     def negative_share(self) -> float:
         return self._share(-self.density_m2[self.mapped])
 
-    def resampled_totals(self, counts: Floats) -> Floats:
-        """The totals when each station is drawn so many times, a line for each line of `counts`.
+    @cached_property
+    def local_errors(self) -> Floats:
+        """By station and stage, the station's difference from its neighbours, as a share of the stage's total.
 
-        A total is nearly a weighted mean density times the mapped area, so each moves in step with that mean.
+        Their squares add up to the total's squared CV. Differences from the mean of all stations would count the
+        pattern that the grid has resolved as error.
         """
-        weight = np.maximum(self.station_km2, 0)
-        eggs = weight * np.nan_to_num(self.observed_m2)
-        full = eggs.sum(axis=0) / weight.sum(axis=0)
-        drawn = np.einsum("rs,sk->rk", counts, eggs) / np.einsum("rs,sk->rk", counts, weight)
-        return np.asarray(self.totals * np.divide(drawn, full, out=np.ones_like(drawn), where=full > 0))
+        distance = cdist(self.region.stations_km, self.region.stations_km)
+        np.fill_diagonal(distance, np.inf)
+        errors = np.zeros(self.observed_m2.shape)
+        for stage, observed in enumerate(self.observed_m2.T):
+            known = ~np.isnan(observed)
+            apart, density = distance[np.ix_(known, known)], observed[known]
+            nearest = np.partition(apart, MIN_STATIONS - 2, axis=1)[:, [MIN_STATIONS - 2]]
+            close = apart <= np.maximum(nearest, _NEIGHBOURHOOD * self.region.spacing_km)
+            neighbours, weight = close.sum(axis=1), np.maximum(self.station_km2[known, stage], 0)
+            difference = (density - close @ density / neighbours) * np.sqrt(neighbours / (neighbours + 1))
+            errors[known, stage] = weight * difference / (weight @ density or np.inf)
+        return errors
 
     def _eggs(self, density_m2: Floats) -> Floats:
         return np.asarray(np.maximum(density_m2, 0).sum(axis=0) * self.region.options.grid_km**2 * _M2_PER_KM2)

@@ -17,7 +17,7 @@ from depm_engine.schema import Floats
 from depm_engine.stats.decay import DecayCurve
 from depm_engine.stats.intervals import Z95
 from depm_engine.stats.likelihood import LEAST_SQUARES
-from depm_engine.stats.resampling import Design, Draws
+from depm_engine.stats.resampling import Draws
 from depm_engine.stats.series import lognormal_errors
 
 
@@ -112,16 +112,24 @@ class Production:
         z = self.given_z.mean if self.given_z else -np.polyfit(age, logs, 1)[0]
         return float(np.sqrt(np.var(logs + z * age) * len(age) / freedom)) * widening(freedom)
 
+    @cached_property
+    def _errors(self) -> Floats:
+        """Independent sources of error in ln of each stage's total, a line for each: the stations, or the stages."""
+        if self.cruise.map is None:
+            return np.eye(len(self.cruise.totals)) * (self.scatter or 0)
+        errors = self.cruise.map.local_errors
+        variances = np.square(np.einsum("sk,k->s", errors, self.cruise.totals / self.cruise.totals.sum()))
+        # Satterthwaite's degrees of freedom, which are few when a few stations hold the variance.
+        freedom = 3 * variances.sum() ** 2 / np.sum(variances**2) if variances.max() > 1e-30 else np.inf
+        return errors * widening(freedom)
+
     def draw(self, rng: np.random.Generator, size: int) -> Draws:
-        if found := self.cruise.map:
-            totals = found.resampled_totals(Design(np.zeros(len(found.observed_m2), np.int64)).draw(rng, size))
-        else:
-            totals = self.cruise.totals * np.exp(rng.normal(0, self.scatter or 0, (size, len(self.cruise.totals))))
+        """A wild bootstrap: each station's errors take one random multiplier, which keeps the stages in step."""
+        multipliers = rng.standard_normal((size, len(self._errors)))
+        totals = self.cruise.totals * np.exp(np.einsum("rs,sk->rk", multipliers, self._errors))
         totals = totals * lognormal_errors(rng, size, np.array([self.shared_cv or 0.0]))
         given = self.given_z.draw(rng, size) if self.given_z else None
         eggs, z = self._fit(totals, rng.standard_normal(size), given)
-        if given is not None:
-            eggs[~totals.any(axis=1)] = 0.0
         return {"stages": totals, "total_egg_production": eggs, "z": z}
 
     def _fit(self, totals: Floats, deviations: Floats, z: Floats | None) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from depm_engine.schema import Floats
 from depm_engine.stats.intervals import Z95, estimate, percentile_estimate
 
 
-def widening(freedom: int) -> float:
+def widening(freedom: float) -> float:
     """The factor on a standard error that makes normal 95% limits Student's.
 
     Draws from Student's t itself would have no variance at the two degrees of freedom that four stages leave.
