@@ -149,6 +149,9 @@ def _sample_caveats(
     if unmeasured.any():
         message = f"{fish.place(np.flatnonzero(unmeasured))}: left out, for want of a length. Fill it in to use them."
         yield Notice(code="unmeasured_fish", message=message)
+    if {row.mature for row in fish if row.sex == "F"} == {True, None}:
+        message = "No female is marked immature, and a blank means not examined. Write false for any that are immature."
+        yield Notice(code="blank_maturity", message=message)
     if hauls is None and units > 1:
         message = "Every haul counts equally, however much it caught. Add the table hauls to weight them by catch rate."
         yield Notice(code="equal_hauls", message=message)

@@ -92,6 +92,9 @@ def read_stock(data: LengthDepmData, options: LengthDepmOptions) -> Stock | None
         column = "spawning_fraction" if data.length_classes else "hydrated"
         detail = f"no mature female is known to spawn; fill in {column}, or set the option given.spawning_fraction"
         raise InvalidInputError.at(table, detail)
+    if stock.classes.fish and not given and stock.mean_spawning > 1 - 1e-9:
+        detail = "every female examined is hydrated; a blank is not a no, so write false for the others"
+        raise InvalidInputError.at(table, f"{detail}, or set the option given.spawning_fraction")
     if not stock.eggs(stock.base).any():
         detail = "batch fecundity is zero at every length that spawns; check the line, and that lengths are in cm"
         raise InvalidInputError.at("/options/fecundity" if options.fecundity else table, detail)
