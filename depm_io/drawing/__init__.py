@@ -1,0 +1,1 @@
+"""What every method's figures are drawn with: one style, common charts, and maps."""
