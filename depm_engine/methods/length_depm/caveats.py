@@ -38,7 +38,7 @@ def caveats(
     if study.stock:
         yield from (*study.stock.classes.warnings, *study.stock.fecundity.warnings)
     what, counted = "stock in numbers" if study.stock else "egg production", result.diagnostics
-    remedy = "The usual causes are eggs at few stations, for which give z, and few hauls."
+    remedy = "If the stages lie far from a decay curve, give z. Otherwise sample more hauls, or check the errors given."
     yield from failed_replicates(counted.failed_replicates, counted.replicates, what, remedy)
     if exact := list(_taken_as_exact(production, study.stock)):
         message = (

@@ -18,6 +18,8 @@ from depm_engine.stats.intervals import Z95
 from depm_engine.stats.resampling import Draws
 
 FACTORS: dict[ScenarioName, float] = {"mean": 1.0, "half": 0.5, "double": 2.0}
+_NO_EGGS = 1e-12
+"""For each fish in a day. Dividing by much less could overflow."""
 
 
 def spawning_fractions(scenario: ScenarioName, structure: Structure, mean: Floats) -> Floats:
@@ -44,7 +46,7 @@ class Stock:
 
     @cached_property
     def scenarios(self) -> list[ScenarioName]:
-        own = self.classes.has_own_spawning and self.eggs("by_class").any()
+        own = self.classes.has_own_spawning and self.eggs("by_class").sum() >= _NO_EGGS
         return ["by_class", *FACTORS] if own else list(FACTORS)
 
     def eggs(self, scenario: ScenarioName) -> Floats:
@@ -63,7 +65,7 @@ class Stock:
             eggs_by_class(scenario, Structure(*(np.clip(v + side * e, 0, 1) for v, e in pairs)), np.array(s), f).sum()
             for side, s, f in zip((-Z95, Z95), means, self.fecundity.limits(self.classes.length_cm), strict=True)
         )
-        return StockEnvelope(low=least_eggs / most, high=most_eggs / fewest if fewest else None)
+        return StockEnvelope(low=least_eggs / most, high=most_eggs / fewest if fewest >= _NO_EGGS else None)
 
     def draw(self, rng: np.random.Generator, size: int) -> Draws:
         structure, batch = self.classes.draw(rng, size), self.fecundity.draw(rng, size, self.classes.length_cm)
@@ -95,7 +97,7 @@ def read_stock(data: LengthDepmData, options: LengthDepmOptions) -> Stock | None
     if stock.classes.fish and not given and stock.mean_spawning > 1 - 1e-9:
         detail = "every female examined is hydrated; a blank is not a no, so write false for the others"
         raise InvalidInputError.at(table, f"{detail}, or set the option given.spawning_fraction")
-    if not stock.eggs(stock.base).any():
+    if stock.eggs(stock.base).sum() < _NO_EGGS:
         detail = "batch fecundity is zero at every length that spawns; check the line, and that lengths are in cm"
         raise InvalidInputError.at("/options/fecundity" if options.fecundity else table, detail)
     return stock

@@ -62,7 +62,15 @@ def find_temperature(
         raise InvalidInputError.at("/options/temperature_c", detail)
     else:
         return None
-    model.ages(found.at(np.array([0.0, -_MAX_DEVIATIONS, _MAX_DEVIATIONS])))  # refuses impossible ages
+    model.ages(found.at(np.zeros(1)))  # refuses impossible ages
+    try:
+        model.ages(found.at(np.array([-_MAX_DEVIATIONS, _MAX_DEVIATIONS])))
+    except InvalidInputError:
+        detail = (
+            f"the temperature's limits, {found.estimate.low:.3g} to {found.estimate.high:.3g} °C, are so wide that its "
+            "draws leave the development model; add casts, or give temperature_c with narrower limits"
+        )
+        raise InvalidInputError.at("/options/temperature_limits_c", detail) from None
     return found
 
 

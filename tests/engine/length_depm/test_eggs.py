@@ -144,6 +144,7 @@ def test_a_doubtful_map_is_warned_of():
         ({}, {"temperature_c": None}, "needs the temperature"),
         ({"ctd": CASTS}, {}, "keep one"),
         ({"ctd": CASTS}, {"temperature_c": None, "salinity_layer_psu": [30, 35]}, "no temperature at a salinity of 30"),
+        ({"ctd": [CASTS[5], CASTS[9] | {"salinity_psu": 9}]}, {"temperature_c": None}, "are so wide"),
         ({}, {"temperature_limits_c": [6, 7]}, "lies between them"),
         (season([1, 2, 3], DAYS[:2]), {}, "no row for cruise c2"),
         ({"stage_totals": None, "stations": STATIONS[:4]}, {}, "fewer than 5 stations"),
