@@ -87,21 +87,30 @@ def bootstrap(
 
     Each block has a seed of its own, and a size that depends on the data alone, so threads cannot change the result.
     """
+    return in_blocks(lambda start, size: block(stream(options.seed, start), size), options.replicates, run, width)
+
+
+def stream(seed: int, *key: int) -> np.random.Generator:
+    """One of a seed's independent streams of random numbers."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def in_blocks(block: Callable[[int, int], Mapping[str, Floats]], replicates: int, run: Run, width: int) -> Draws:
+    """Join the output of `block(start, size)`, computed on the run's threads."""
     size = min(_BLOCK_REPLICATES, max(1, _BLOCK_CELLS // max(width, 1)))
-    starts = range(0, options.replicates, size)
+    starts = range(0, replicates, size)
     draws: Draws = {}
 
     def compute(start: int) -> Mapping[str, Floats]:
-        rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(start,)))
         with np.errstate(all="ignore"):  # a replicate that fails is NaN or infinite, and is counted by the caller
-            return block(rng, min(size, options.replicates - start))
+            return block(start, min(size, replicates - start))
 
     def collect(start: int, pending: Future[Mapping[str, Floats]]) -> None:
         for name, values in pending.result().items():
             if name not in draws:
-                draws[name] = np.empty((options.replicates, *values.shape[1:]))
+                draws[name] = np.empty((replicates, *values.shape[1:]))
             draws[name][start : start + size] = values
-        run.progress(min(1.0, (start + size) / options.replicates))
+        run.progress(min(1.0, (start + size) / replicates))
 
     pool = ThreadPoolExecutor(run.threads)
     try:
