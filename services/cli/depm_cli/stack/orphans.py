@@ -24,6 +24,10 @@ class Started(NamedTuple):
     """Tells the process from a later one with the same id."""
     stop_signal: int
 
+    @classmethod
+    def of(cls, pid: int, stop_signal: int = signal.SIGTERM) -> "Started":
+        return cls(pid, psutil.Process(pid).create_time(), stop_signal)
+
     def is_running(self) -> bool:
         try:
             process = psutil.Process(self.pid)

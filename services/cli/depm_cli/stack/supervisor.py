@@ -5,14 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
-
-import psutil
 
 from depm_cli.stack import StackError, orphans
 from depm_cli.stack.orphans import Started
@@ -36,14 +35,13 @@ class _Child:
 
 
 class Supervisor:
-    """`record` is a file that names the running programs, so that the next supervisor can stop any that survive."""
+    """`record` is a file that names the running programs, so that any that outlive it can be found."""
 
     def __init__(self, record: Path, report: Callable[[str], None] = lambda _: None) -> None:
         self._record, self._report = record, report
         self._children: dict[str, _Child] = {}
 
     def __enter__(self) -> Self:
-        orphans.stop(list(recorded(self._record).values()))
         self._guard = subprocess.Popen(
             [sys.executable, "-P", orphans.__file__], stdin=subprocess.PIPE, bufsize=0, start_new_session=True
         )
@@ -69,8 +67,28 @@ class Supervisor:
                     raise _failure(child.program, f"was not ready after {START_TIMEOUT_S:.0f} s")
                 time.sleep(0.05)
 
-    def revive(self) -> None:
-        """Restart what has died. Call this often."""
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Meanwhile, restart what dies."""
+        done = threading.Event()
+
+        def watch() -> None:
+            while not done.wait(0.1):
+                try:
+                    self._revive()
+                except OSError as error:  # a full disk, say, which may not stay so
+                    self._report(f"could not restart a process: {error}")
+                    done.wait(LONGEST_PAUSE_S)
+
+        watcher = threading.Thread(target=watch, name="watcher")
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
+
+    def _revive(self) -> None:
         now = time.monotonic()
         for name, child in list(self._children.items()):
             _rotate(child.program.log)
@@ -87,7 +105,7 @@ class Supervisor:
     def _launch(self, program: Program, pause_s: float = 0) -> _Child:
         with open(program.log, "ab", opener=lambda path, flags: os.open(path, flags, 0o600)) as log:
             process = program.launch(log)
-        started = Started(process.pid, psutil.Process(process.pid).create_time(), program.stop_signal)
+        started = Started.of(process.pid, program.stop_signal)
         child = self._children[program.name] = _Child(program, process, started, time.monotonic(), pause_s)
         assert self._guard.stdin
         with suppress(BrokenPipeError):  # without the guard, the record still serves
