@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from depm_cli.stack.postgres import embedded_postgres, ensure_database
 from depm_cli.stack.redis import embedded_redis
 from depm_cli.stack.supervisor import Supervisor
+from tests.harness import Service
 
 settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -61,3 +62,10 @@ def redis_url(redis_server_url):
     with redis.Redis.from_url(redis_server_url) as client:
         client.flushall()
     return redis_server_url
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    """A running `depm serve`, which tests share: use a stock name of your own, and do not stop it."""
+    with Service(tmp_path_factory.mktemp("service")) as running:
+        yield running

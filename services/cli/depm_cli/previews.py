@@ -43,7 +43,10 @@ def print_preview(preview: Preview, title: str) -> None:
     if facts := "; ".join(_facts(preview)):
         print_text(console, facts)
     sources = [
-        [column.name, column.source if isinstance(column.source, str) else json.dumps(column.source, ensure_ascii=False)]
+        [
+            column.name,
+            column.source if isinstance(column.source, str) else json.dumps(column.source, ensure_ascii=False),
+        ]
         for column in preview.columns
         if column.source is not None
     ]
@@ -55,7 +58,9 @@ def print_preview(preview: Preview, title: str) -> None:
     if ignored := [found.header for found in preview.headers if not found.read_as]:
         print_text(console, f"\nIgnored columns: {some(ignored, 80)}")
     if guesses := {column.name: column.suggestion for column in preview.columns if column.suggestion}:
-        print_text(console, "\nBy their names, these may be ours. Check each, units too, before you add it to the layout:")
+        print_text(
+            console, "\nBy their names, these may be ours. Check each, units too, before you add it to the layout:"
+        )
         print_text(console, f'  "columns": {json.dumps(guesses, ensure_ascii=False)}')
     print_list(console, "Converted", preview.notes)
     print_list(console, "Warnings", [f"{each.message} [{each.code}]" for each in preview.warnings])
@@ -76,7 +81,9 @@ def _facts(preview: Preview) -> Iterator[str]:
         yield f"headers in row {preview.header_row}" + f", units in row {preview.units_row}" * bool(preview.units_row)
     if preview.rows_found is not None:
         selected = preview.rows_selected not in (None, preview.rows_found)
-        yield f"{preview.rows_found:,} rows" + (f", of which `where` keeps {preview.rows_selected:,}" if selected else "")
+        yield f"{preview.rows_found:,} rows" + (
+            f", of which `where` keeps {preview.rows_selected:,}" if selected else ""
+        )
 
 
 def _cell(value: object) -> str:
