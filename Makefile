@@ -9,15 +9,16 @@ TOOLS := .tools/uv-$(UV_VERSION)
 UV := $(TOOLS)/bin/uv
 BIN := .venv/bin
 
-.PHONY: help setup run test check format lock
+.PHONY: help setup run test test-installs check format lock
 
 help:
-	@echo 'make setup    install into .venv'
-	@echo 'make run      install, serve and run the example (ARGS="--port 8001" goes to depm serve)'
-	@echo 'make test     install, check and test (ARGS="-k backup" goes to pytest)'
-	@echo 'make check    only the style, type and import checks'
-	@echo 'make format   format the code'
-	@echo 'make lock     update uv.lock after a change to pyproject.toml'
+	@echo 'make setup          install into .venv'
+	@echo 'make run            install, serve and run the example (ARGS="--port 8001" goes to depm serve)'
+	@echo 'make test           install, check and test (ARGS="-k backup" goes to pytest)'
+	@echo 'make test-installs  run the demo from a built wheel and from a git URL'
+	@echo 'make check          only the style, type and import checks'
+	@echo 'make format         format the code'
+	@echo 'make lock           update uv.lock after a change to pyproject.toml'
 
 # Some systems' Python has pip but no venv, and others' the reverse.
 $(UV):
@@ -26,7 +27,7 @@ $(UV):
 	|| { echo 'Could not install uv with $(PYTHON). It needs PyPI, and venv or pip (Debian: python3-venv).' >&2; exit 1; }
 
 setup: $(UV)
-	$(UV) sync --locked
+	$(UV) sync --locked --compile-bytecode
 
 run: setup
 	@exec $(BIN)/depm serve --demo $(ARGS)
@@ -39,6 +40,9 @@ check: setup
 
 test: check
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(ARGS)
+
+test-installs: setup
+	$(BIN)/pytest -m installs tests/stack/test_install.py $(ARGS)
 
 format: setup
 	$(BIN)/ruff check --fix-only --quiet .
