@@ -1,6 +1,6 @@
 """The outline of a survey that came without a boundary: half a spacing outside its stations, and not over its gaps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -11,6 +11,8 @@ from depm_engine.schema import Bools, Floats, Ints
 
 MAX_BRIDGE = 2.5
 """In spacings, the longest side of a triangle that counts as surveyed: one missed station or transect, but not two."""
+_SCATTERED = 0.25
+"""Stations follow no grid if most triangles are further than this, in ln area, from what the spacing implies."""
 _MAX_HOLE = np.array([1.5, 0.5])
 """An enclosed hole is filled if it is narrower than this many of the lesser spacing, or of the greater."""
 
@@ -27,7 +29,8 @@ def draw_outline(positions_km: Floats) -> Outline:
     points = positions_km[:, 0] + 1j * positions_km[:, 1]
     mesh = merge_visits(Mesh.of(points))
     spacing = measure_spacing(mesh)
-    short = _short_triangles(mesh, spacing)
+    spacing = _true_to_area(spacing, _short_triangles(mesh, spacing))
+    short = _short_triangles(mesh, spacing).corners
     inside = repaired(shapely.coverage_union_all(shapely.polygons(xy(mesh.points[short]))))[0]
     rectangles = as_array(shapely.polygons(_rectangles(mesh, spacing)))
     shapely.prepare(inside)
@@ -43,7 +46,7 @@ def _rectangles(mesh: Mesh, spacing: Spacing) -> Floats:
     return xy(mesh.points[:, None] + spacing.direction[:, None] * corners / 2)
 
 
-def _short_triangles(mesh: Mesh, spacing: Spacing) -> Ints:
+def _short_triangles(mesh: Mesh, spacing: Spacing) -> Mesh:
     """Those that are short by the spacing at any corner, or at a corner's neighbour: coarse parts join fine ones."""
     sides = mesh.sides[:, None, :]
 
@@ -55,7 +58,20 @@ def _short_triangles(mesh: Mesh, spacing: Spacing) -> Ints:
     rank = np.argsort(by_size)
     np.maximum.at(rank, mesh.corners[short], rank[mesh.corners[short]].max(axis=1, keepdims=True))
     short |= short_for(by_size[rank][mesh.corners])
-    return np.asarray(mesh.corners[short & (mesh.heights > 1e-6)])
+    return Mesh(mesh.points, mesh.corners[short & (mesh.heights > 1e-6)])
+
+
+def _true_to_area(spacing: Spacing, surveyed: Mesh) -> Spacing:
+    """A station stands for two triangles. Medians give just that on a grid, but less among scattered stations."""
+    plump = surveyed.plump()
+    if spacing.in_line or not len(plump.corners):
+        return spacing
+    rectangles = (spacing.along_km * spacing.across_km)[plump.corners].mean(axis=1)
+    ratios = abs(plump.sides[:, 0]) * plump.heights / rectangles
+    if np.median(abs(np.log(ratios))) < _SCATTERED:  # a grid, whose mean only its gaps and seams would raise
+        return spacing
+    factor = np.sqrt(max(1.0, ratios.mean()))
+    return replace(spacing, along_km=factor * spacing.along_km, across_km=factor * spacing.across_km)
 
 
 def _without_small_holes(shape: shapely.Geometry, mesh: Mesh, spacing: Spacing) -> shapely.Geometry:

@@ -23,6 +23,7 @@ _FLAT_DEG = 120
 _TIGHT_SITE, _LOOSE_SITE, _LOOSE_SITE_KM = 0.16, 0.5, 5
 """The width of all the visits to one site, in spacings: always; and where they are scattered, up to so many km."""
 _FEWEST_SITES = 5
+_ROUNDING_KM = 0.1
 _LONE = 2.5
 """A transect this many times further from the next than is usual stands alone."""
 
@@ -85,8 +86,9 @@ def merge_visits(mesh: Mesh) -> Mesh:
         return mesh
     short, middle, _ = abs(plump.sides).T
     sites = _cluster_centres(mesh, _TIGHT_SITE * float(np.median(middle)))
-    # Stations that were planned close together keep to a grid's directions, and visits do not.
-    if abs(_mean_heading(_step_to_nearest(mesh.points))) < 0.5:
+    # Stations that were planned close together keep to a grid's directions. Visits do not, unless by rounding.
+    steps = _step_to_nearest(mesh.points)
+    if abs(_mean_heading(steps)) < 0.5 or np.median(abs(steps)) < _ROUNDING_KM:
         # Weighted by area, since with many visits most triangles lie within one site.
         spacing = np.quantile(middle, 0.5, weights=short * plump.heights, method="inverted_cdf")
         loose = _cluster_centres(mesh, min(_LOOSE_SITE * float(spacing), _LOOSE_SITE_KM))
