@@ -75,6 +75,13 @@ def test_each_key_may_queue_only_so_many_jobs(api):
     api.submit()
 
 
+def test_a_request_may_not_name_datasets_of_too_many_rows_in_all(api, monkeypatch):
+    request = api.example("sardine")
+    rows = sum(record["rows"] for record in api.submit(request, 200, params={"dry_run": True})["inputs"].values())
+    monkeypatch.setattr("depm_store.submission.MAX_REQUEST_ROWS", rows - 1)
+    assert "rows in all" in api.submit(request, 422)["detail"]
+
+
 def test_large_uploads_take_turns_while_other_requests_go_on(api, monkeypatch):
     reading, finish, read = [Event(), Event(), Event()], Event(), datasets.upload_file
     waiting = list(reading)

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pydantic import ValidationError
 from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
 
-from depm_engine.errors import Fault
+from depm_engine.errors import Fault, InvalidInputError
 from depm_engine.methods import table_kinds
 from depm_engine.results import Notice
 from depm_engine.tables.table import Row, Table
@@ -70,9 +71,14 @@ def load_rows(session: Session, sha256: str) -> list[dict[str, Any]]:
 def load_table(session: Session, reading_id: str, place: str) -> Table[Row]:
     reading = session.scalars(select(Reading).where(Reading.id == reading_id).options(undefer(Reading.numbers))).one()
     kind = table_kinds()[reading.table]
+    try:
+        rows = [kind.model_validate(row) for row in load_rows(session, reading.sha256)]
+    except ValidationError:
+        detail = "this release refuses rows that an earlier one stored; upload the table again to see which"
+        raise InvalidInputError([Fault(table=place, detail=detail)]) from None
     return Table(
         name=place,
-        rows=[kind.model_validate(row) for row in load_rows(session, reading.sha256)],
+        rows=rows,
         numbers=reading.numbers,
         headers=reading.headers,
         skip_invalid_rows=reading.skip_invalid_rows,

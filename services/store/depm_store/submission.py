@@ -19,6 +19,8 @@ from depm_store.models import Job, Key, Reading
 from depm_store.readings import Packed
 
 MAX_SKIPPED_LISTED = 1000
+MAX_REQUEST_ROWS = 1_000_000
+"""In all of a request's tables. A few bytes of request can name many large datasets."""
 
 
 class InputRecord(Output):
@@ -129,6 +131,9 @@ class _Sources:
         if revision.dataset.table != kind.TABLE:
             detail = f"{source.dataset} holds {revision.dataset.table}; name a dataset of {kind.TABLE}"
             raise InvalidInputError.at(f"/data/{place}/dataset", detail)
+        if sum(record.rows for record in self.inputs.values()) + revision.reading.rows > MAX_REQUEST_ROWS:
+            detail = f"a request's tables may have {MAX_REQUEST_ROWS:,} rows in all; leave some out"
+            raise InvalidInputError.at(f"/data/{place}", detail)
         table = readings.load_table(self.session, revision.reading_id, place)
         origin = {"dataset": source.dataset, "revision": revision.number}
         self._note(table, revision.reading, origin, **origin)

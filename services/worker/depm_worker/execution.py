@@ -51,10 +51,10 @@ def run_job(store: Store, job_id: str, stopping: Callable[[], bool] = lambda: Fa
 
 
 def _attempt(store: Store, job: Job, heartbeat: Heartbeat) -> Ending:
-    tables = _patiently(store, lambda session: readings.load_tables(session, job.readings))
     run = Run(heartbeat.progress, store.settings.job_threads or available_cores())
-    started = time.perf_counter()
     try:
+        tables = _patiently(store, lambda session: readings.load_tables(session, job.readings))
+        started = time.perf_counter()
         method = find_method(job.method)
         result = method.assess(tables, method.parse_options(job.request["options"]), run)
     except InvalidInputError as error:

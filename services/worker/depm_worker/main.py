@@ -44,8 +44,7 @@ def run_worker(concurrency: int) -> None:
 
     name = f"depm-{os.getpid()}@{socket.gethostname()}"
     presence = threading.Thread(target=_announce, args=[Queue(settings), name], name="presence", daemon=True)
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # or Celery replaces our handler
-    get_multiprocessing_logger().propagate = True  # it tells of a child's death
+    signals.setup_logging.connect(_keep_our_logs)
     signals.worker_ready.connect(lambda **_: presence.start(), weak=False)
     signals.worker_shutting_down.connect(lambda **_: setattr(STOPPING, "value", True), weak=False)
     worker = worker_app(settings).Worker(
@@ -58,6 +57,12 @@ def run_worker(concurrency: int) -> None:
     )
     worker.start()
     sys.exit(worker.exitcode)
+
+
+def _keep_our_logs(**_: object) -> None:
+    """Celery replaces our handler unless this signal has a receiver. Its pool's logger tells of a child's death."""
+    if pool_log := get_multiprocessing_logger():
+        pool_log.propagate = True
 
 
 def _announce(queue: Queue, name: str) -> None:
