@@ -36,6 +36,17 @@ def test_a_revision_keeps_the_file_and_the_rows_that_its_hashes_are_of(api):
     )
 
 
+def test_a_preview_shows_the_rows_and_the_faults_and_stores_nothing(api):
+    def preview(**fields):
+        files = {"file": ("theirs.csv", b"Jahr;length_cm;number\n2011;12,5;5\n")}
+        return api.call("POST", "/v1/previews", 200, data={"table": "numbers_at_length", **fields}, files=files)
+
+    refused, mapped = preview(), preview(layout='{"columns": {"year": "Jahr"}}')
+    assert (refused["readable"], refused["faults"][0]["field"]) == (False, "year")
+    assert (mapped["readable"], mapped["rows"], mapped["first_rows"][0]["row"]) == (True, 1, 2)
+    assert api.items("/v1/datasets") == []
+
+
 def test_a_dataset_keeps_its_kind_and_its_stock(api):
     api.upload("numbers", CSV, stock="sardine")
     assert "belongs to sardine" in api.upload("numbers", CSV, stock="sprat", status=409)["detail"]
@@ -64,7 +75,7 @@ def test_skipped_rows_are_in_the_record_under_the_users_numbers(api, inline):
         source = {"rows": [*numbers()[:2], numbers()[2] | {"number": -1}, *numbers()[3:]], "skip_invalid_rows": True}
     else:
         lines = CSV.splitlines()
-        lines[2] = lines[2].rpartition(b",")[0] + b",-1"
+        lines[2] = lines[2].replace(numbers()[1]["number"].encode(), b"-1")
         api.upload("numbers", b"\n".join(lines), layout={"skip_invalid_rows": True})
         source = {"dataset": "numbers"}
     version = api.assess(quick_request(data={"numbers_at_length": source}))

@@ -35,25 +35,20 @@ class RowsUpload(RowsSource):
         return datasets.upload_rows(self.table, self.rows, settings, original)
 
 
-class FileForm(Options):
+class FileUpload(Options):
     """A table in a file: CSV, TSV, Excel or JSON."""
 
     file: Annotated[File, PlainValidator(_file), WithJsonSchema({"type": "string", "format": "binary"})]
     table: Kind
     layout: Layout = Layout()
     """As JSON."""
+    stock: Owner = None
 
     @classmethod
     def of(cls, form: Received) -> Self:
         layout = form.document.get("layout") or "{}"
         text = layout.content if isinstance(layout, File) else layout
         return parse(cls, form.document | {"layout": parse_json(text, "/layout")})
-
-
-class FileUpload(FileForm):
-    """A table in a file: CSV, TSV, Excel or JSON."""
-
-    stock: Owner = None
 
     def read(self) -> datasets.Upload:
         return datasets.upload_file(self.table, self.file.content, self.file.name, self.layout)
