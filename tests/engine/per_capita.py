@@ -40,11 +40,13 @@ def holds(estimate, truth):
     return estimate.low is not None and estimate.low <= truth <= estimate.high
 
 
-def check_calibration(name, estimates, truth):
-    """Estimates from simulated studies centre on the truth, scatter as they say, and hold it 95% of the time."""
-    values = np.array([each.value for each in estimates])
-    bias, coverage = np.median(values) - truth, np.mean([holds(each, truth) for each in estimates])
-    print(f"{name}: median bias {bias / truth:+.1%}, coverage {coverage:.1%}")
-    assert abs(bias) < 0.5 * values.std()
-    assert np.mean([each.se for each in estimates if each.se]) == pytest.approx(values.std(), rel=0.25)
-    assert coverage == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / len(estimates)))
+def check_calibration(truth, studies):
+    """Each study's estimates of `truth` centre on it, scatter as they say, and hold it 95% of the time."""
+    figures = dict(zip(truth, zip(*studies, strict=True), strict=True))
+    coverage = {name: np.mean([holds(each, truth[name]) for each in found]) for name, found in figures.items()}
+    print(", ".join(f"{name} {share:.1%}" for name, share in coverage.items()))
+    for name, found in figures.items():
+        values = np.array([each.value for each in found])
+        assert abs(np.median(values) - truth[name]) < 0.5 * values.std(), name
+        assert np.mean([each.se for each in found if each.se]) == pytest.approx(values.std(), rel=0.25), name
+        assert coverage[name] == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / len(studies))), name

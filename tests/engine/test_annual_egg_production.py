@@ -194,8 +194,8 @@ def test_coverage_of_simulated_truth():
             maturity_ogives=[{"length_50_cm": middle, "length_95_cm": middle + 2, "length_50_se_cm": 0.3}],
             condition=[{"relative_weight": rng.normal(0.95, 0.03), "relative_weight_se": 0.03}],
         )
-        found.append(result.series[0].annual_egg_production)
-    check_calibration("annual egg production", found, truth)
+        found.append([result.series[0].annual_egg_production])
+    check_calibration({"production": truth}, found)
 
 
 def test_one_seed_gives_one_result_whatever_the_threads_or_the_order_of_numbers():

@@ -112,5 +112,4 @@ def test_coverage_of_simulated_truth(effort, theta, option, total_cv):
         small, _, large, _ = (row.eggs_per_capita for row in result.lengths)
         last, half = result.series[-1].relative_egg_production, result.half_potential[0].age_by_eggs
         found.append((small, large, last, result.fecundity_exponent, half))
-    for (name, value), estimates in zip(truth.items(), zip(*found, strict=True), strict=True):
-        check_calibration(name, estimates, value)
+    check_calibration(truth, found)
