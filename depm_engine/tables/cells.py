@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import datetime, timedelta, timezone, tzinfo
 from numbers import Integral, Real
 from typing import Annotated
@@ -35,7 +36,7 @@ def identifier(cell: object) -> str:
         raise ValueError("is not text")
     if isinstance(cell, float) and not math.isfinite(cell):
         raise ValueError("is not text")
-    text = " ".join(str(cell).split())
+    text = " ".join(unicodedata.normalize("NFC", str(cell)).split())
     if len(text) > _MAX_IDENTIFIER or not text.isprintable():
         raise ValueError(f"is not printable text of at most {_MAX_IDENTIFIER} characters")
     return text

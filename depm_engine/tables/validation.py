@@ -151,11 +151,11 @@ def _cause(error: Mapping[str, Any], cells: Mapping[str, Any]) -> str:
         return "is blank, and a value is required"
     found = cells[error["loc"][0]]
     if isinstance(found, Unreadable):
-        return f"{printable(found.text, 60)!r} {found.cause}"
+        return f"'{printable(found.text, 60)}' {found.cause}"
     cell = printable(str(found), 60)
     if error["type"] in _BOUNDS:
         return f"{cell} {_BOUNDS[error['type']].format(**error.get('ctx', {}))}"
-    return f"{cell!r} {error['msg'].removeprefix('Value error, ')}"
+    return f"'{cell}' {error['msg'].removeprefix('Value error, ')}"
 
 
 def _repeats(table: Table[Row], key: tuple[str, ...], rows: Mapping[int, Row]) -> Iterator[Fault]:

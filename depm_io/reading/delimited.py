@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from depm_engine.tables.validation import MAX_ROWS
 from depm_io.reading.grid import HEAD, MAX_CELLS, Grid, check_size, collect, refusal
 from depm_io.reading.headers import Vocabulary
 from depm_io.reading.layout import Layout
@@ -23,8 +24,12 @@ _MARKS = {
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "latin-1")
 _SEP_LINE = re.compile(r'"?sep=([,;\t|])"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
 _LINE_END = re.compile(r"\r\n?|\n")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_STRAY = re.compile("[\udc80-\udcff]")
+_STRAY_LETTERS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SAMPLE = 2**20
-_MAX_LINES = 2**21  # twice a spreadsheet's, since its blank rows are often saved too
+_MAX_LINES = 2**21
+_FILLED_LINE = re.compile(r"[\r\n][^\w\r\n]*+\w")
 
 
 def decode(content: bytes, layout: Layout) -> tuple[str, str, bool]:
@@ -37,6 +42,10 @@ def decode(content: bytes, layout: Layout) -> tuple[str, str, bool]:
     except ValueError as error:
         if stated:
             raise refusal(f"the file is not valid {stated} ({error}); save it as UTF-8, or set `encoding`") from None
+    text = content.decode("utf-8", "surrogateescape")
+    if 2 * len(_STRAY.findall(text[:_SAMPLE])) < len(_NOT_ASCII.findall(text[:_SAMPLE])):
+        # UTF-8, with a few letters pasted in from a Windows file.
+        return text.translate(_STRAY_LETTERS), "utf-8 with some cp1252", True
     # No statistics can tell code pages apart on a few letters, but the layout's own words can.
     words = set(re.findall(r"[^\x00-\x7f]+", layout.model_dump_json()))
     found = {}
@@ -60,7 +69,8 @@ def split(text: str, layout: Layout, vocabulary: Vocabulary) -> Grid:
     if hint := _SEP_LINE.match(text):  # a spreadsheet obeys this line, and does not number it
         text, delimiter = text[hint.end() :], delimiter or hint[1]
     lines = max(text.count("\n"), text.count("\r"))
-    check_size(lines if lines > _MAX_LINES else 0, 0, 0)
+    if lines > MAX_ROWS:  # a spreadsheet often saves its blank rows too
+        check_size(lines if lines > _MAX_LINES else len(_FILLED_LINE.findall(text)) - HEAD, 0, 0)
     delimiter = delimiter or max(",;\t|", key=lambda each: _fit(text[:_SAMPLE], each, vocabulary))
     if delimiter == " ":
         text = "\n".join(map(str.strip, _LINE_END.split(text)))

@@ -10,7 +10,7 @@ import numpy as np
 from depm_engine.errors import printable
 from depm_io.reading.grid import MAX_JSON_DEPTH, Grid, Line, check_size, refusal, text_of
 
-_NEXT_OBJECT = re.compile(r"\}[ \t\r]*\n\s*\{")
+_NEXT_OBJECT = re.compile(r"\}[ \t]*[\r\n]\s*\{")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 

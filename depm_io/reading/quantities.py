@@ -20,8 +20,15 @@ Quantity = Decimal | str | Unreadable | None
 """Text is a word that the column allows beside numbers."""
 
 _DEPTH = re.compile(r"\d+ ?m")
+_UNSURE = re.compile(r"[a-z]|in|\d+", re.IGNORECASE)
+"""Endings of a header that are too short to trust: W_t is a total weight, not one in tonnes."""
 _PERCENT = find_unit("%")
 _STATE_IT = 'state it in `columns`, as {"from": HEADER, "unit": ...} or with "scale"'
+_OTHER_COLUMN = f"map another column, or {_STATE_IT}"
+_AS_COUNTS = (
+    'map it to density_m2 in a long table; or, in a wide one, give its "scale" to eggs per m², '
+    'and map both depth_m and volume_m3 to {"value": 1}'
+)
 
 
 class Quantities:
@@ -63,13 +70,13 @@ class Quantities:
         return values
 
     def _mark(self, numbers: Sequence[str], header: str) -> DecimalMark:
-        selection = self.selection
+        selection, grid = self.selection, self.selection.sheet.grid
         doubtful = next((index for index, text in enumerate(numbers) if is_ambiguous(text)), None)
         if selection.layout.decimal or doubtful is None:
             return selection.layout.decimal or "."
         commas = [index for index, text in enumerate(numbers) if "," in text and is_ambiguous(text)]
         shown = marks_shown(numbers) or self._marks_of_file
-        if not shown and not commas and selection.sheet.grid.delimiter in (None, ","):
+        if not shown and not commas and (grid.delimiter == "," or grid.format == "json"):
             return "."
         if len(shown) != 1:
             index = commas[0] if commas else doubtful
@@ -108,13 +115,17 @@ class Quantities:
             )
             self.selection.warn("unknown_unit", header, message)
             remark = ""
-        stated = [remark or trailing_unit(header, ours)[1], "" if below.casefold() in MISSING else below]
+        ending = "" if remark else trailing_unit(header, ours)[1]
+        if rule.unit is None and _UNSURE.fullmatch(ending) and find_unit(ending, ours) != ours:
+            raise refusal(f"{ending!r} may or may not be this column's unit; {_STATE_IT}", column=header)
+        stated = [remark or ending, "" if below.casefold() in MISSING else below]
         units = {text: find_unit(text, ours) for text in ([rule.unit] if rule.unit else stated) if text}
         for text, unit in units.items():
             if unit is None or unit.measures != ours.measures:
                 what = f"a unit of {unit.measures}" if unit else "not a unit that we know"
                 detail = f"{printable(text, 60)!r} is {what}, and {target.name} needs one of {ours.measures}"
-                raise refusal(f"{detail}; map another column, or {_STATE_IT}", column=header)
+                densities = unit and unit.measures == "density" and ours.measures == "number"
+                raise refusal(f"{detail}; {_AS_COUNTS if densities else _OTHER_COLUMN}", column=header)
         if len(set(units.values())) > 1:
             raise refusal(f"the unit is given both as {' and as '.join(units)}; {_STATE_IT}", column=header)
         text, unit = next(iter(units.items()), ("", None))

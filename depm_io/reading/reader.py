@@ -24,6 +24,8 @@ from depm_io.reading.suspects import suspects
 from depm_io.reading.targets import target
 from depm_io.reading.workbook import is_workbook, workbook_grid
 
+_JSON = (".json", ".jsonl", ".ndjson")
+
 
 def read_rows(
     rows: Sequence[Mapping[str, Any]], kind: type[R], settings: RowSettings, name: str | None = None
@@ -67,7 +69,7 @@ class Reading(Generic[R]):
         start = "".join(text[:1000].split())
         if start.lower().startswith(("<?xml", "<html", "<!doctype", "<table", "%pdf")):
             raise refusal("the file is a web page, XML or PDF, not a table; save it as .xlsx or CSV")
-        is_json = start.startswith(("[{", "[[", "[]", '{"', "{}")) or self.filename.lower().endswith(".json")
+        is_json = start.startswith(("[{", "[[", "[]", '{"', "{}")) or self.filename.lower().endswith(_JSON)
         grid = json_grid(text) if is_json and start else split(text, self.layout, self.vocabulary)
         return replace(grid, encoding=encoding, encoding_guessed=guessed)
 

@@ -16,7 +16,7 @@ from depm_io.reading.positions import read_position, stated_hemisphere
 from depm_io.reading.quantities import Quantities
 from depm_io.reading.selection import Selection
 from depm_io.reading.targets import Target, measure
-from depm_io.reading.times import DateOrderError, from_parts, read_times
+from depm_io.reading.times import DateOrderError, from_parts, read_times, with_colons
 from depm_io.reading.words import read_choice, read_flag, read_identifier
 
 Values = list[Any]
@@ -46,8 +46,10 @@ class Rules:
             case TimeParts() if target.holds == "time":
                 if rule.second is not None and rule.minute is None:
                     raise refusal("`second` is given without `minute`; add it", column=target.name)
-                times = _combine(from_parts, [self._part(part) for _, part in rule if part is not None])
-                return self._zoned(times, list(headers_of(rule)))
+                parts = {key: self._part(part) for key, part in rule if part is not None}
+                if rule.minute is None:
+                    parts["hour"] = with_colons(parts["hour"])
+                return self._zoned(_combine(from_parts, list(parts.values())), list(headers_of(rule)))
             case Flowmeter() if target.name == "volume_m3":
                 return self._volumes(rule)
         raise refusal("this kind of rule cannot give this column; correct `columns`", column=target.name)

@@ -89,6 +89,7 @@ def find_sheet(grid: Grid, header_row: int | None, vocabulary: Vocabulary) -> Sh
     units: Line | None = None
     asides: list[Line] = []
     if grid.format != "json":
+        lines = [line for line in lines if not all(cell.strip().casefold() in MISSING for cell in line.cells)]
         units = lines.pop(0) if lines and _is_units(lines[0].cells) else None
         repeats = [top.cells, units.cells] if units else [top.cells]  # as when files are pasted together
         lines, asides = _without_asides([line for line in lines if line.cells not in repeats], len(headers))
@@ -124,7 +125,7 @@ def _is_units(cells: Sequence[str]) -> bool:
         return False
     data_words = ("m", "f", "n", "no", "t", "c", "d", "h", "l")
     known = [word for word in words if find_unit(word) or _OTHER_UNITS.fullmatch(word[:100])]
-    return any(word.casefold() not in data_words for word in known)
+    return (known == words and len(cells) > 1) or any(word.casefold() not in data_words for word in known)
 
 
 def _without_asides(lines: list[Line], width: int) -> tuple[list[Line], list[Line]]:

@@ -1,7 +1,8 @@
 """Values that are legal but suspect. Each threshold is ours, and a warning changes no value."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator
-from datetime import time
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from depm_engine.geo.land import on_land
 from depm_engine.results import Notice
 from depm_engine.schema import Bools, Floats
 from depm_engine.tables.table import Row, Table
+from depm_io.reading.targets import target
 
 _EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 300
@@ -21,7 +23,9 @@ def suspects(table: Table[Row]) -> list[Notice]:
     columns = type(table.rows[0]).model_fields
     checks = {"latitude": _positions, "time": _times, "temperature_c": _temperatures, "volume_m3": _tows}
     checks |= {"sex": _fish}
-    return [notice for column, check in checks.items() if column in columns for notice in check(table)]
+    found = [notice for column, check in checks.items() if column in columns for notice in check(table)]
+    names = [column for column in columns if target(type(table.rows[0]), column).holds == "text"]
+    return found + [notice for column in names for notice in _names(table, column)]
 
 
 def _warn(table: Table[Row], rows: Bools, column: str | None, code: str, message: str) -> Iterator[Notice]:
@@ -31,7 +35,7 @@ def _warn(table: Table[Row], rows: Bools, column: str | None, code: str, message
         if column:
             value = getattr(table.rows[indices[0]], column)
             place += f", {table.headers.get(column, column)}"
-            message = message.format(f"{value:g}" if isinstance(value, float) else value)
+            message = message.replace("{}", f"{value:g}" if isinstance(value, float) else str(value), 1)
         yield Notice(code=code, message=f"{place}: {message}")
 
 
@@ -43,6 +47,27 @@ def _median(values: Floats) -> float:
 def _unlike(values: Floats, times: float) -> Bools:
     middle = _median(values)
     return (values > middle * times) | (values < middle / times)
+
+
+def _names(table: Table[Row], column: str) -> Iterator[Notice]:
+    """A slip such as `h01` for `H01` makes two hauls of one."""
+    names = [getattr(row, column) for row in table]
+    usual: dict[str, str] = {}
+    slips = {
+        name: first
+        for name, _ in Counter(filter(None, names)).most_common()
+        if (first := usual.setdefault(_spelling(name), name)) != name
+    }
+    if slips:
+        rows = np.array([name in slips for name in names])
+        twin = slips[names[int(rows.argmax())]]
+        message = f"'{{}}' is nearly '{twin}', but is taken as another name. If they are one, spell them alike."
+        yield from _warn(table, rows, column, "suspect_name", message)
+
+
+def _spelling(name: str) -> str:
+    """Whatever its case or closing full stop; and 12.0 is 12."""
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".")
 
 
 def _positions(table: Table[Row]) -> Iterator[Notice]:
@@ -80,8 +105,8 @@ def _times(table: Table[Row]) -> Iterator[Notice]:
     message = "{} is over 300 days from the middle of the survey. Check the year, or keep one survey with `where`."
     yield from _warn(table, ~early & (np.abs(days - _median(days)) > 300), "time", "suspect_date", message)
     known = [each for each in times if each]
-    if len(known) >= _FEW and all(each.time() == time() for each in known):
-        message = "every time is midnight, as when only dates were kept. Ageing by cohorts needs the time of day."
+    if len(known) >= _FEW and all(each.hour == 0 for each in known):
+        message = "every time is at or just after midnight, as when the time of day was lost. Check them."
         yield from _warn(table, np.isfinite(days), "time", "suspect_time", message)
 
 

@@ -78,12 +78,21 @@ def from_parts(*parts: str) -> datetime | Unreadable:
     year, month, day, *clock = (_whole(tidy(part).lower()) for part in parts)
     found = _day(year, month, day)
     numbers = [number for part in clock if (number := any_number(part)) is not None]
-    time = _clock(clock[0]) if len(clock) == 1 and not (numbers and numbers[0] <= 24) else None
+    time = _clock(clock[0]) if len(clock) == 1 and not numbers else None
     if len(numbers) == len(clock) and not any(number % 1 for number in numbers[:-1] if 0 <= number < 60):
-        time = time or _checked(*numbers)
+        time = _checked(*numbers)
     if found is None or time is None:
         return Unreadable(" ".join(parts), "is not a real year, month, day and time of day")
     return time.on(found)
+
+
+def with_colons(hours: Sequence[str | None]) -> list[str | None]:
+    """If most of a column reads like 0730, then its 15 is a quarter past midnight that has lost its zeros."""
+    digits = {hour: whole for hour in hours if hour and (whole := _whole(hour)).isdecimal() and len(whole) <= 4}
+    if 2 * sum(len(digits.get(hour or "", "")) > 2 for hour in hours) <= sum(map(bool, hours)):
+        return list(hours)
+    clocks = {hour: f"{int(whole) // 100}:{int(whole) % 100:02}" for hour, whole in digits.items()}
+    return [hour and clocks.get(hour, hour) for hour in hours]
 
 
 def _whole(text: str) -> str:

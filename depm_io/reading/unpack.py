@@ -1,18 +1,21 @@
 """A program that reads a workbook from standard input, and writes its sheets as lines of JSON.
 
-calamine allocates the whole rectangle around a sheet's cells and aborts if it cannot, so one stray cell in a far
-corner would end the process that reads it. Hence a process of its own, which imports nothing else of ours.
+calamine allocates the whole rectangle around a sheet's cells, so one stray cell in a far corner can take all the
+memory there is, or abort the process. Hence a process of its own, with a limit, which imports nothing else of ours.
 """
 
 import io
 import json
+import re
 import sys
+import zipfile
 from contextlib import suppress
 from datetime import timedelta
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 _MAX_MEMORY = 2 * 2**30
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]{0,200}?)\bt="e"')
 
 
 def _emit(value: object) -> int:
@@ -27,15 +30,32 @@ def _moment(value: object) -> list[str]:
     return [str(value)]
 
 
+def _errors_as_text(content: bytes) -> io.BytesIO:
+    """calamine gives a cell such as #DIV/0! as a blank. In .xlsx it can be marked as text instead, and so be seen."""
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            parts = {name: book.read(name) for name in book.namelist()}
+        if marked := [name for name, part in parts.items() if "/worksheets/" in name and b' t="e"' in part]:
+            with zipfile.ZipFile(copy := io.BytesIO(), "w") as book:
+                for name, part in parts.items():
+                    book.writestr(name, _ERROR_CELL.sub(rb'\1t="str"', part) if name in marked else part)
+            copy.seek(0)
+            return copy
+    return io.BytesIO(content)
+
+
 def _unpack(wanted: str | int | None, max_columns: int, max_cells: int, max_bytes: int) -> None:
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    book = CalamineWorkbook.from_filelike(_errors_as_text(sys.stdin.buffer.read()))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     _emit({"sheets": [sheet.name for sheet in sheets]})
     cells = written = 0
     for number, about in enumerate(sheets, start=1):
         visible = about.visible == SheetVisibleEnum.Visible
         if wanted in (number, about.name.strip().casefold()) or (wanted is None and visible):
-            sheet = book.get_sheet_by_name(about.name)
+            try:
+                sheet = book.get_sheet_by_name(about.name)
+            except CalamineError:
+                sys.exit(1)
             if sheet.start is None:
                 continue
             cells += (sheet.start[0] + sheet.height) * sheet.width

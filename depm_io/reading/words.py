@@ -33,6 +33,7 @@ _ROMAN = {
     if tens or ones
 }
 _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
+_OTHER_CODE_PAGE = re.compile("[\x80-\x9f\xad]")
 _RECODE = 'say what it means in `columns`, as {"from": HEADER, "values": {...}}'
 
 
@@ -57,4 +58,6 @@ def read_choice(text: str, column: str, choices: tuple[str, ...]) -> object:
 def read_identifier(text: str) -> str | Unreadable:
     if _ROUNDED.fullmatch(text):
         return Unreadable(text, "is an identifier that a spreadsheet has rounded; enter it again, formatted as text")
+    if _OTHER_CODE_PAGE.search(text):
+        return Unreadable(text, "seems to be in another character set; set `encoding`, or save the file as UTF-8")
     return text

@@ -28,7 +28,7 @@ from depm_io.reading.headers import Vocabulary, fold
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_SECONDS = 120
 _TOO_LARGE = (
-    "the workbook is too large to read, perhaps for a stray cell far from the table; "
+    "a sheet is damaged, or too large to read, perhaps for a stray cell far from the table; "
     "set `sheet`, or copy the table to a new workbook"
 )
 

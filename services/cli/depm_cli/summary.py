@@ -135,10 +135,12 @@ def _print_rows(console: Console, name: str, rows: Sequence[Mapping[str, Any]], 
     keys = dict.fromkeys(
         key for row in flat for key, cell in row.items() if cell is not None and not isinstance(cell, list)
     )
-    units = {key: cell["unit"] for row in flat for key, cell in row.items() if _is_estimate(cell) and cell["unit"]}
-    headers = [f"{key} ({units[key]})" if units.get(key, key) != key else key for key in keys]
+    units = {key: {row[key]["unit"] for row in flat if _is_estimate(row.get(key))} for key in keys}
+    headers = [
+        f"{key} ({min(units[key])})" if len(units[key] - {"", key}) == len(units[key]) == 1 else key for key in keys
+    ]
     console.print(_text(f"\n{name}", "bold"), end="")
-    cells = [[_brief(row.get(key)) for key in keys] for row in flat]
+    cells = [[_brief(row.get(key), with_unit=len(units[key]) > 1) for key in keys] for row in flat]
     labels = 1 if len({tuple(row[:1]) for row in cells}) == len(cells) else 2
     print_table(console, headers, cells, labels=labels)
 
@@ -167,9 +169,10 @@ def _sentence(value: Any) -> str:
     return f"{figure} {unit}".strip() + (f" ({spread})" if spread else "")
 
 
-def _brief(value: Any) -> str:
+def _brief(value: Any, with_unit: bool = False) -> str:
     if _is_estimate(value):
-        return _number(value["value"]) + (f" ({_limits(value)})" if _limits(value) else "")
+        limits = _limits(value) and f"({_limits(value)})"
+        return " ".join(filter(None, [_number(value["value"]), limits, value["unit"] * with_unit]))
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
