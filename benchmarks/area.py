@@ -1,10 +1,11 @@
 """How the time to tessellate a survey grows with its stations: `python -m benchmarks.area`."""
 
+import resource
+import sys
 import time
 from functools import partial
 
 import numpy as np
-import psutil
 
 from benchmarks.measure import Report, best_of
 from depm_engine.eggs.area import AreaOptions, tessellate
@@ -35,4 +36,5 @@ if __name__ == "__main__":
         seconds = best_of(3, time.process_time, partial(draw, small), partial(draw, large))
         report.figure(f"CPU seconds for {len(large):,} stations: outline, coast, GeoJSON", seconds[1])
         report.figure(f"Over the time for {len(small):,}", seconds[1] / seconds[0], at_most=12)
-        report.figure("Resident memory afterwards, MB", psutil.Process().memory_info().rss / 1e6, at_most=1000)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        report.figure("Peak memory, MB", peak / 1e6, at_most=1000)
