@@ -42,7 +42,7 @@ def plan_cruise(region: Region, sampling: Sampling, stations: int, rng: np.rando
         transect = np.arange(stations) * transects // stations
         on_transect = np.bincount(transect)[transect]
         place = np.arange(stations) - np.searchsorted(transect, transect)
-        along, across = (transect + rng.random()) / transects, (place + rng.random()) / on_transect
+        along, across = (transect + 0.5) / transects, (place + 0.5) / on_transect
     else:
         along, across = rng.random((2, stations))
         transect = (along * transects).astype(np.int64)

@@ -104,7 +104,7 @@ class Sampling(Options):
     """How a survey samples, apart from its numbers of stations and hauls."""
 
     layout: Literal["grid", "random"] = "grid"
-    """An even grid with a random start, or stations placed independently."""
+    """An even grid, or stations placed independently."""
     transect_ratio: Annotated[float, Field(ge=0.1, le=20)] = 1
     """The distance between transects, over that between the stations of one."""
     tow_m2: Annotated[float, Field(ge=0.001, le=1000)] = 0.5
