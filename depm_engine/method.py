@@ -57,6 +57,8 @@ class Method(Generic[Data, Settings, Prepared, Outcome]):
     headline: str
     """The field of the result to show first: an estimate, which may be null, or a list of rows."""
     presets: tuple[Preset, ...] = field(default=())
+    factors: Mapping[str, int] = field(default_factory=dict)
+    """If the headline is a product of other estimates of the result, each one's power."""
 
     @cached_property
     def slots(self) -> dict[str, Slot]:

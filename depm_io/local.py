@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from depm_engine.errors import Fault, InvalidInputError, parse, printable, refuse
 from depm_engine.method import AnyMethod
@@ -15,6 +15,7 @@ from depm_io.reading import Layout, read_file, read_rows
 from depm_io.reading.delimited import decode
 from depm_io.reading.grid import MAX_BYTES
 from depm_io.reading.json_rows import load_json
+from depm_io.records import bundle
 from depm_io.request import Request, RowsSource
 
 FILL_IN = "FILL IN"
@@ -26,6 +27,12 @@ class FileSource(Layout):
 
     file: str = Field(min_length=1)
     """Its path, relative to the request."""
+
+
+class _Stored(BaseModel):
+    """What is read of a bundle's version."""
+
+    result: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,8 @@ class LocalRequest:
     request: Request
     method: AnyMethod
     folder: Path
+    stored: Mapping[str, Any] | None = None
+    """For a bundle, the result that its version holds."""
 
     def files(self) -> Iterator[LocalFile]:
         for kind, source, place in self.method.sources(self.request.data):
@@ -80,12 +89,16 @@ class LocalRequest:
 
 def load_request(path: Path, *, tables_only: bool = False) -> LocalRequest:
     """With `tables_only`, all but the method and the tables may be unfinished."""
-    document = parse_json(read_bytes(path, ""), str(path))
+    content, stored = read_bytes(path, ""), None
+    if bundle.is_bundle(content):
+        version = parse_json(bundle.read_member(content, bundle.VERSION), bundle.VERSION)
+        content, stored = bundle.read_member(content, bundle.REQUEST), parse(_Stored, version).result
+    document = parse_json(content, str(path))
     if tables_only and isinstance(document, dict):
         document |= {"stock": "unnamed", "year": 2000, "options": {}}
     refuse(_unfilled(document))
     request = parse(Request, document)
-    return LocalRequest(request, find_method(request.method), path.parent)
+    return LocalRequest(request, find_method(request.method), path.parent, stored)
 
 
 def parse_json(content: bytes, name: str) -> Any:

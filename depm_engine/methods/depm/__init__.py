@@ -12,7 +12,7 @@ from depm_engine.methods.depm.inputs import DepmData, Inputs, prepare
 from depm_engine.methods.depm.options import DepmOptions
 from depm_engine.methods.depm.output_tables import output_tables
 from depm_engine.methods.depm.result import DepmResult, Parameters, StratumResult
-from depm_engine.methods.depm.sensitivity import sensitivity, variance_shares
+from depm_engine.methods.depm.sensitivity import FACTORS, sensitivity, variance_shares
 from depm_engine.methods.depm.uncertainty import Uncertainty, measure_uncertainty
 from depm_engine.run import Run
 
@@ -65,4 +65,5 @@ METHOD = Method(
     compute=compute,
     headline="biomass",
     presets=PRESETS,
+    factors=dict(FACTORS.items()),
 )

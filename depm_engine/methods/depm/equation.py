@@ -10,7 +10,7 @@ from depm_engine.stats.resampling import Draws
 _M2_PER_KM2 = _GRAMS_PER_TONNE = 1e6
 _UNKNOWN = np.full((1, 1), np.nan)
 
-_ADDED = ("biomass", "spawning_area", "survey_area", "total_egg_production", "females")
+_ADDED = ("biomass", "female_biomass", "spawning_area", "survey_area", "total_egg_production", "females")
 
 
 @np.errstate(all="ignore")
@@ -37,6 +37,7 @@ def solve(parameters: Mapping[str, Floats], strata: int) -> Draws:
     females_g = per(spawners_g, fraction)
     parts = {
         "biomass": per(females_g, sex_ratio) / _GRAMS_PER_TONNE,
+        "female_biomass": females_g / _GRAMS_PER_TONNE,
         "p0": np.where((area == 0) & (p0 == 0), np.nan, p0),
         "z": known("z"),
         "spawning_area": area,

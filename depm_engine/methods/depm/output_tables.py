@@ -25,7 +25,7 @@ def output_tables(
             tables["cohorts"] = _cohorts(inputs, production, options)
     if estimator.hauls is not None:
         tables |= _adults(inputs, estimator.hauls)
-    drawn = ["biomass", *FACTORS, "z"] if options.interval == "bootstrap" else ["p0", "z"]
+    drawn = ["biomass", "female_biomass", *FACTORS, "z"] if options.interval == "bootstrap" else ["p0", "z"]
     draws = {name: uncertainty.draws[name][:KEPT_DRAWS, 0] for name in drawn if uncertainty.draws}
     if known := {name: values for name, values in draws.items() if np.isfinite(values).any()}:
         tables["draws"] = columns(**known)

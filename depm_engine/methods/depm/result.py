@@ -7,6 +7,7 @@ from depm_engine.stats.regression import Form
 
 UNITS = {
     "biomass": "t",
+    "female_biomass": "t",
     "p0": "eggs/m²/day",
     "z": "/day",
     "spawning_area": "km²",
@@ -26,6 +27,8 @@ class Parameters(Output):
 
     biomass: Estimate | None
     """Spawning biomass, of both sexes."""
+    female_biomass: Estimate | None
+    """That of the females alone, which does not depend on the sex ratio."""
     p0: Estimate | None
     """Daily egg production in the spawning area."""
     z: Estimate | None

@@ -1,15 +1,19 @@
 """What biomass owes to each of its five factors."""
 
-from typing import get_args
-
 import numpy as np
 
 from depm_engine.methods.depm.options import Factor, Range
 from depm_engine.methods.depm.result import Parameters, Sensitivity
 from depm_engine.results import Columns, Estimate, columns
 
-FACTORS: tuple[Factor, ...] = get_args(Factor)
-_MULTIPLY = ("p0", "spawning_area")
+FACTORS: dict[Factor, int] = {
+    "p0": 1,
+    "spawning_area": 1,
+    "sex_ratio": -1,
+    "spawning_fraction": -1,
+    "relative_fecundity": -1,
+}
+"""Each one's power in the equation."""
 _POINTS = 21
 
 
@@ -28,7 +32,7 @@ def sensitivity(total: Parameters, ranges: dict[Factor, Range]) -> tuple[list[Se
             continue
         values = np.linspace(max(span.low, 0), span.high, _POINTS)
         with np.errstate(divide="ignore"):
-            biomass_t = total.biomass.value * (values / estimate.value) ** (1.0 if name in _MULTIPLY else -1.0)
+            biomass_t = total.biomass.value * (values / estimate.value) ** FACTORS[name]
         curve = columns(parameter=[name] * _POINTS, value=values, biomass_t=biomass_t)
         points = {column: points[column] + curve[column] for column in points}
         first, *_, last = curve["biomass_t"]
@@ -43,7 +47,7 @@ def variance_shares(total: Parameters) -> dict[Factor, float]:
     product = total.biomass or total.total_egg_production
     squares = {name: (estimate.cv or 0.0) ** 2 for name, estimate in _factors(total).items()}
     if total.biomass is None:
-        squares = {name: square for name, square in squares.items() if name in _MULTIPLY}
+        squares = {name: square for name, square in squares.items() if FACTORS[name] > 0}
     if product is None or product.se is None or not any(squares.values()):
         return {}
     return {name: square / sum(squares.values()) for name, square in squares.items()}

@@ -22,6 +22,7 @@ OF_ADULTS = ("sex_ratio", "spawning_fraction", "female_weight", "batch_fecundity
 _BOUNDS = {"positive": (0, math.inf), "share": (0, 1), "any": (-math.inf, math.inf)}
 _PRODUCTS = {
     "biomass": ("p0", "spawning_area", "sex_ratio", "spawning_fraction", "relative_fecundity"),
+    "female_biomass": ("p0", "spawning_area", "spawning_fraction", "relative_fecundity"),
     "females": ("p0", "spawning_area", "spawning_fraction", "batch_fecundity"),
     "total_egg_production": ("p0", "spawning_area"),
 }

@@ -19,6 +19,7 @@ LABELS = {
     **MODELS,
     **FACTORS,
     "biomass": "Spawning biomass",
+    "female_biomass": "Female spawning biomass",
     "z": "Egg mortality, z",
     "female_weight": "Female weight, W",
     "batch_fecundity": "Batch fecundity, F",

@@ -21,6 +21,8 @@ class Settings(BaseSettings):
     """`redis://`, `rediss://` or `unix://`."""
     admin_key: SecretStr | None = None
     """An admin key, which is stored when it is first used."""
+    allow_self_approval: bool = False
+    """Whether the key that submitted a version may approve it."""
 
     max_body_bytes: PositiveInt = 100 * 2**20
     max_json_bytes: PositiveInt = 32 * 2**20

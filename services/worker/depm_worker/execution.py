@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from depm_engine import AssessmentFailedError, InvalidInputError, Result, Run
 from depm_engine.methods import find_method
 from depm_engine.run import available_cores
-from depm_store import jobs, leases, readings, versions
+from depm_store import jobs, leases, readings, verifications, versions
 from depm_store.database import OUTAGES, Store
 from depm_store.logs import log_context
 from depm_store.models import Job
@@ -21,7 +21,10 @@ from depm_worker.heartbeat import Heartbeat, LeaseLostError, WorkerStoppingError
 T = TypeVar("T")
 Ending = Callable[[Session, Job], None]
 
-KINDS: dict[str, Callable[[Session, Job, Result], object]] = {"assessment": versions.add_version}
+KINDS: dict[str, Callable[[Session, Job, Result], object]] = {
+    "assessment": versions.add_version,
+    verifications.KIND: verifications.record,
+}
 """What each kind of job does with its result, in the transaction that ends it."""
 
 _OUTAGE_S = 120

@@ -1,13 +1,14 @@
 """`depm run`: an assessment with no server."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 
 def command(
-    request: Annotated[Path, typer.Argument(help="The request, a JSON file.")],
+    request: Annotated[Path, typer.Argument(help="The request, a JSON file; or a version's bundle.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print only the result, as JSON.")] = False,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the report, as HTML.")] = None,
     output: Annotated[
@@ -34,10 +35,27 @@ def command(
         save(result)
     if as_json:
         print(result.model_dump_json(indent=2))
-        return
-    print_summary(
-        result.model_dump(mode="json"),
-        title=f"{asked.stock} {asked.year} {asked.name}: {method.title}",
-        headline=method.headline,
-        skipped=[fault for table in tables.values() for fault in table.skipped],
-    )
+    else:
+        print_summary(
+            result.model_dump(mode="json"),
+            title=f"{asked.stock} {asked.year} {asked.name}: {method.title}",
+            headline=method.headline,
+            skipped=[fault for table in tables.values() for fault in table.skipped],
+        )
+    if local.stored is not None:
+        _compare(local.stored, result.model_dump(mode="json", by_alias=True))
+
+
+def _compare(stored: Mapping[str, Any], rerun: Mapping[str, Any]) -> None:
+    from depm_engine.errors import DepmError, printable
+    from depm_io.records.agreement import compare
+
+    agreement = compare(stored, rerun)
+    if not agreement.agrees:
+        lines = (
+            printable(f"{each.pointer}: was {each.before}, is {each.after}") for each in agreement.differences[:10]
+        )
+        advice = "The rerun differs from the bundle's result. Compare your software with that in its version.json."
+        raise DepmError("\n".join([advice, *lines]))
+    closeness = "to the last digit" if agreement.identical else "within one part in a million"
+    typer.echo(f"The rerun agrees with the bundle's result, {closeness}.", err=True)

@@ -4,7 +4,7 @@ from depm_store.models.base import Base
 from depm_store.models.datasets import Content, Dataset, File, Reading, Revision
 from depm_store.models.jobs import IdempotencyKey, Job, JobStatus
 from depm_store.models.keys import Key, Role
-from depm_store.models.versions import Assessment, Review, Version, VersionStatus, VersionTable
+from depm_store.models.versions import Assessment, Review, Verification, Version, VersionStatus, VersionTable
 
 __all__ = [
     "Assessment",
@@ -20,6 +20,7 @@ __all__ = [
     "Review",
     "Revision",
     "Role",
+    "Verification",
     "Version",
     "VersionStatus",
     "VersionTable",

@@ -7,7 +7,7 @@ from uuid import UUID
 from sqlalchemy import ForeignKey, Index, UniqueConstraint, func, select
 from sqlalchemy.orm import Mapped, column_property, mapped_column, relationship
 
-from depm_store.models.base import Base, Json, Now, Serial, one_of
+from depm_store.models.base import Base, Json, JsonList, Now, Serial, one_of
 from depm_store.models.jobs import Job
 from depm_store.models.keys import Key
 
@@ -89,3 +89,16 @@ class VersionTable(Base):
     version_id: Mapped[int] = mapped_column(ForeignKey(Version.id), primary_key=True)
     name: Mapped[str] = mapped_column(primary_key=True)
     columns: Mapped[Json]
+
+
+class Verification(Base):
+    """What came of a job that reran a version."""
+
+    __tablename__ = "verifications"
+
+    job_id: Mapped[UUID] = mapped_column(ForeignKey(Job.id), primary_key=True)
+    version_id: Mapped[int] = mapped_column(ForeignKey(Version.id))
+    agrees: Mapped[bool]
+    identical: Mapped[bool]
+    differences: Mapped[JsonList]
+    software: Mapped[Json]

@@ -9,7 +9,7 @@ revision = "0001"
 down_revision = None
 
 TIME = sa.DateTime(timezone=True)
-APPEND_ONLY = ["contents", "files", "readings", "revisions", "versions", "version_tables", "reviews"]
+APPEND_ONLY = ["contents", "files", "readings", "revisions", "versions", "version_tables", "reviews", "verifications"]
 
 
 def upgrade() -> None:
@@ -169,6 +169,15 @@ def _versions() -> None:
         _one_of("status", "draft", "approved", "rejected", "withdrawn"),
     )
     op.create_index("reviews_version_id_id_idx", "reviews", ["version_id", "id"])
+    op.create_table(
+        "verifications",
+        _column("job_id", sa.Uuid, sa.ForeignKey("jobs.id"), primary_key=True),
+        _column("version_id", sa.BigInteger, sa.ForeignKey("versions.id")),
+        _column("agrees", sa.Boolean),
+        _column("identical", sa.Boolean),
+        _column("differences", sa.JSON),
+        _column("software", sa.JSON),
+    )
 
 
 def _guards() -> None:

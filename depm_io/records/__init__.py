@@ -1,0 +1,1 @@
+"""What is made from stored versions: comparisons, bundles, and series for other programs."""
