@@ -85,12 +85,7 @@ def _counted(fish: Fish) -> bool:
 
 
 def _fecundity(fish: Fish) -> float | None:
-    """A zero among the subsample's figures marks a female that was not measured: no batch has no eggs."""
-    if fish.sex != "F":
-        return None
-    if fish.batch_fecundity is None and fish.ovary_weight_g and fish.subsample_oocytes and fish.subsample_weight_g:
-        return fish.ovary_weight_g * fish.subsample_oocytes / fish.subsample_weight_g
-    return fish.batch_fecundity
+    return fish.batch if fish.sex == "F" else None
 
 
 def _faults(table: Table[Fish], has_means: bool, options: AdultOptions) -> Iterator[Fault]:

@@ -52,4 +52,11 @@ class Fish(Row):
     subsample_oocytes: NonNegative | None = None
     """The oocytes of the batch that were counted in a piece of ovary."""
     subsample_weight_g: NonNegative | None = None
+
+    @property
+    def batch(self) -> float | None:
+        """Her batch, given or raised from the subsample. A zero there marks a fish that was not measured."""
+        if self.batch_fecundity is None and self.ovary_weight_g and self.subsample_oocytes and self.subsample_weight_g:
+            return self.ovary_weight_g * self.subsample_oocytes / self.subsample_weight_g
+        return self.batch_fecundity
     """The weight of that piece."""

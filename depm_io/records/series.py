@@ -88,7 +88,7 @@ def to_sam(series: Series, start: float, end: float) -> str:
 
 def to_flr(series: Series, draws: Mapping[int, Sequence[float]] | None = None) -> str:
     """A data frame for `FLCore::as.FLQuant`. `draws`, by year and all of one length, fill `iter`."""
-    values = draws or {item.year: [item.value] for _, item in series.every_year() if item}
+    values = draws or {item.year: [item.value] for item in series.items if item.value is not None}
     missing = ["NA"] * max(map(len, values.values()))
     rows = (
         ["all", year, "unique", "all", "unique", number, value, series.unit]

@@ -71,15 +71,9 @@ def find_fecundity(given: FecundityAtLength | None, adults: Table[Fish] | None) 
     return _fit(adults)
 
 
-def _batch(fish: Fish) -> float | None:
-    if fish.batch_fecundity is None and fish.ovary_weight_g and fish.subsample_oocytes and fish.subsample_weight_g:
-        return fish.ovary_weight_g * fish.subsample_oocytes / fish.subsample_weight_g
-    return fish.batch_fecundity
-
-
 def _fit(adults: Table[Fish]) -> Fecundity:
-    females = adults.select(i for i, row in enumerate(adults) if row.sex != "M" and row.length_cm and _batch(row))
-    line = fit_line("linear", females.floats("length_cm"), np.array([_batch(row) for row in females], dtype=float))
+    females = adults.select(i for i, row in enumerate(adults) if row.sex != "M" and row.length_cm and row.batch)
+    line = fit_line("linear", females.floats("length_cm"), np.array([row.batch for row in females], dtype=float))
     if line is None:
         detail = (
             f"{len(females)} females have both a length and a batch fecundity, and a line needs three that differ in "
