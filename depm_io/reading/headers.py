@@ -49,12 +49,21 @@ def bracketed(header: str) -> tuple[str, str]:
 
 
 def trailing_unit(header: str, ours: Unit | None) -> tuple[str, str]:
-    """`weight_kg` as its name and its unit, if it ends in a unit of the same measure as ours."""
+    """`weight_kg` as its name and its unit, if it ends in a unit that is like ours."""
     for gap in _BREAK.finditer(header[:_LONGEST]) if ours else ():
         name, rest = header[: gap.start()], header[gap.end() :]
-        if name and ours and (unit := find_unit(rest, ours)) and unit.measures == ours.measures:
+        if name and ours and (unit := find_unit(rest, ours)) and _akin(unit, ours):
             return name, rest
     return header, ""
+
+
+def _akin(theirs: Unit, ours: Unit) -> bool:
+    """Eggs counted, eggs per m² and eggs per m³ are easily taken for each other, so each is noticed for any."""
+    return theirs.measures == ours.measures or {theirs.measures, ours.measures} <= {
+        "number",
+        "density",
+        "concentration",
+    }
 
 
 class Vocabulary:

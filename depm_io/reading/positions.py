@@ -11,13 +11,19 @@ _GAP = r"[\s°'\u2019′\"”:]{1,4}"
 _POSITION = re.compile(rf"([NSEW])? ?([+-])?{_PART}(?:{_GAP}{_PART})?(?:{_GAP}{_PART})?(?:{_GAP})?([NSEW])?", re.ASCII)
 _WORDS = re.compile(r"(?<![A-Z])(?:(N)ORTH|(S)OUTH|(E)AST|(W)EST)\b")
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
-_STATED = re.compile(r"(?:.*[\s_(\[°.]|DEG(?:REES?)?)?([NSEW])[)\]]?")
+_LONE_LETTER = re.compile(r"(?:(?<![A-Z])|(?<=DEG))[NSEW](?![A-Z])")
+_AS_A_UNIT = re.compile(r"(?:.*(?:[(\[°]|DEG(?:REES?)?)[ ._]?)?[NSEW][)\]]?")
 
 
 def stated_hemisphere(text: str, axis: str) -> str | None:
-    """The hemisphere in a header or a unit, such as `Longitude (°W)`."""
-    found = _STATED.fullmatch(_letters(text[:200]))
-    return found[1] if found and found[1] in _HEMISPHERES[axis] else None
+    """The one hemisphere that a header or a unit names, as `Longitude (°W)` does and `Lat (N or S)` does not."""
+    named = set(_LONE_LETTER.findall(_letters(text[:200]))) & set(_HEMISPHERES[axis])
+    return named.pop() if len(named) == 1 else None
+
+
+def is_plainly_stated(text: str) -> bool:
+    """`Lat_S` may be south, or the start of the tow."""
+    return bool(_AS_A_UNIT.fullmatch(_letters(text[:200])))
 
 
 def read_position(text: str, axis: str, stated: str | None = None) -> Decimal | Unreadable:
@@ -41,8 +47,12 @@ def read_position(text: str, axis: str, stated: str | None = None) -> Decimal | 
     positive_side, negative_side = _HEMISPHERES[axis][0], _HEMISPHERES[axis][1]
     if hemisphere not in (None, positive_side, negative_side):
         return Unreadable(text, f"is not a {axis}; see whether the two columns are swapped")
-    if negative and (hemisphere == positive_side or (not hemisphere and stated == negative_side)):
-        return Unreadable(text, f"is negative, yet marked {hemisphere or stated}; keep the sign or the hemisphere")
+    if negative and hemisphere == positive_side:
+        return Unreadable(text, f"is negative, yet marked {hemisphere}; keep the sign or the hemisphere")
+    if negative and not hemisphere and stated == negative_side:
+        return Unreadable(
+            text, f'is negative in a column of degrees {stated}; to keep its sign, map it with "scale": 1'
+        )
     if negative or (hemisphere or stated) == negative_side:
         return -degrees
     return degrees - 360 if axis == "longitude" and 180 < degrees <= 360 else degrees

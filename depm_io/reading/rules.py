@@ -12,7 +12,7 @@ from depm_io.reading.grid import Typed, refusal, text_of
 from depm_io.reading.headers import fold
 from depm_io.reading.layout import Constant, FirstOf, Flowmeter, From, Join, Rule, Sum, TimeParts, headers_of
 from depm_io.reading.numbers import comparable, parse_number
-from depm_io.reading.positions import read_position, stated_hemisphere
+from depm_io.reading.positions import is_plainly_stated, read_position, stated_hemisphere
 from depm_io.reading.quantities import Quantities
 from depm_io.reading.selection import Selection
 from depm_io.reading.targets import Target, measure
@@ -121,11 +121,20 @@ class Rules:
                 cell if number is None else str(number * Decimal(str(scale)))
                 for cell, number in zip(cells, numbers, strict=True)
             ]
-        statements = self._statements(header) if header and scale is None else ()
-        side = next(filter(None, (stated_hemisphere(text, target.holds) for text in statements)), None)
-        if side in ("S", "W"):
-            self.selection.notes.append(f"{header} is read as degrees {side}.")
+        side = self._hemisphere(header, target.holds) if header and scale is None else None
         return [read_position(cell, target.holds, side) if cell else None for cell in cells]
+
+    def _hemisphere(self, header: str, axis: str) -> str | None:
+        """South or west, if the file says that the column is."""
+        for text in self._statements(header):
+            if (side := stated_hemisphere(text, axis)) in ("S", "W"):
+                if is_plainly_stated(text):
+                    self.selection.notes.append(f"{header} is read as degrees {side}.")
+                    return side
+                message = f'the {side} is not taken for a hemisphere. If it is one, map the column with "scale": -1.'
+                if any(cell[:1].isdigit() for cell in self.selection.texts(header)):
+                    self.selection.warn("unknown_unit", header, message)
+        return None
 
     def _times(self, cells: list[str], headers: list[str]) -> Values:
         selection, header = self.selection, " + ".join(headers)

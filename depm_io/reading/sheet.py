@@ -1,7 +1,6 @@
 """The table within a grid: its header, its units and its rows, without the titles, totals and notes around them."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -47,7 +46,8 @@ class Sheet:
         if self.grid.format != "text" or not self.lines:
             return {}
         width = len(self.headers)
-        usual = Counter(len(line.cells) for line in self.lines).most_common(1)[0][0]
+        # A delimiter at the end of every row is a habit; at the end of some, it is a blank pushed out of place.
+        usual = min(len(line.cells) for line in self.lines)
         remedy = f"put quotation marks around any cell that holds {self.grid.delimiter!r}, or add the missing header"
         return {
             line.number: f"has {len(line.cells)} cells under {width} headers; {remedy}"

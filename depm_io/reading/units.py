@@ -67,4 +67,4 @@ def find_unit(text: str, ours: Unit | None = None) -> Unit | None:
     text = unicodedata.normalize("NFKC", text).casefold().replace("−", "-")
     text = re.sub(r"(?<![a-z])per(?!cent)", "/", text)
     text = _COUNTED.sub("", re.sub(r"[\s_^°'\u2019()\[\]·*×]|\.(?!\d)|^x(?=\s*1)", "", text))
-    return _UNITS.get("/m2" if text == "m2" and ours and ours.measures == "density" else text)
+    return _UNITS.get(f"/{text}" if text in ("m2", "m3") and ours and ours.measures == "density" else text)

@@ -66,6 +66,11 @@ def test_a_row_whose_cells_have_slipped_is_invalid_even_if_its_last_is_blank():
     assert read(content, "adults", skip_invalid_rows=True).numbers == [2, 4]
 
 
+def test_slipped_cells_are_found_even_in_most_rows():
+    assert "row 2: has 4 cells under 3" in refused("haul,weight_g,length_cm\nH,43,5,\nH,41,5,\nH,40,\n", "adults")
+    assert len(read("haul,weight_g\nH,43,\nH,41,\n", "adults")) == 2
+
+
 def test_a_file_cut_short_is_warned_of():
     assert codes(read(CLEAN[:-4], "adults")) == ["short_rows"]
 

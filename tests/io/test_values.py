@@ -80,6 +80,9 @@ def test_a_unit_in_doubt_is_refused_or_warned_of():
     assert "is not a number" in refused(fish({"weight_g": ["40 cm"]}), "adults")
     assert "no value is above 1" in refused(stations({"fraction_sorted (%)": [0.25]}))
     assert "a unit of density" in refused(stations({"stage_1 (eggs/m2)": [4]}))
+    assert "a unit of density" in refused(stations({"Eggs/10m2": [4]}), columns={"stage_1": "Eggs/10m2"})
+    per_m3 = stations({"stage": [1], "eggs_m3": [4]})
+    assert "a unit of concentration" in refused(per_m3, columns={"density_m2": "eggs_m3"})
     assert codes(read(fish({"weight_g (oz)": [40]}), "adults")) == ["unknown_unit"]
 
 
@@ -122,6 +125,12 @@ def test_a_sign_or_a_hemisphere_holds_for_the_minutes_too():
     assert column(read(stations({"longitude": ["-0 30"]})), "longitude") == [-0.5]
     assert column(read("station,Latitude (°S),longitude\nA,41 30,152\n"), "latitude") == [-41.5]
     assert column(read("station,latitude,longitude\n,deg N,deg W\nA,45,10\n"), "longitude") == [-10]
+
+
+@pytest.mark.parametrize(("header", "warnings"), [("Lat (N or S)", []), ("Lat_N_S", []), ("Lat_S", ["unknown_unit"])])
+def test_not_every_s_in_a_header_is_south(header, warnings):
+    table = read(f"station,{header},longitude\nA,45,-10\n", columns={"latitude": header})
+    assert (column(table, "latitude"), codes(table)) == ([45], warnings)
 
 
 @pytest.mark.parametrize(
