@@ -48,7 +48,9 @@ def words(key: str) -> str:
     for plain, symbol in _SYMBOLS.items():
         text = text.replace(f" {plain} ", f" {symbol} ")
     text = text.strip()
-    return (text if text in _SYMBOLS.values() else text[:1].upper() + text[1:]) + _UNITS.get(suffix, "")
+    return (text if text.partition(" ")[0] in _SYMBOLS.values() else text[:1].upper() + text[1:]) + _UNITS.get(
+        suffix, ""
+    )
 
 
 def _is_keyed_rows(value: Json) -> bool:

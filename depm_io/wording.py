@@ -1,7 +1,8 @@
 """Numbers, estimates and lists as a reader expects to see them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import Any
 
 from depm_io.findings import Json
@@ -14,14 +15,15 @@ def number(value: float, digits: int = 4) -> str:
     """To `digits` significant digits. With four or more, a number under a billion keeps all before its point."""
     if value and not 1e-4 <= abs(value) < 1e9:
         mantissa, exponent = f"{value:.{min(digits, 3) - 1}e}".split("e")
-        text = _NO_BREAK.join([mantissa, "×", power_of_ten(int(exponent))])
+        shift = int(exponent) % 3 if int(exponent) > 0 else 0  # eggs and fish are counted in 10⁹, 10¹² and so on
+        text = _NO_BREAK.join([f"{Decimal(mantissa).scaleb(shift):f}", "×", power_of_ten(int(exponent) - shift)])
     elif isinstance(value, int) or not value:
         text = f"{int(value):,}"
     else:
         rounded = float(f"{value:.{digits}g}")
         decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
         # A figure that needs no more digits, such as a given 0.55, does not pretend to have them.
-        exact = rounded == value and decimals
+        exact = math.isclose(rounded, value, rel_tol=1e-12) and decimals
         text = f"{value if digits >= 4 else rounded:,.{decimals}f}"
         text = text.rstrip("0").rstrip(".") if exact else text
     return text.replace("-", "−")
@@ -41,7 +43,7 @@ def amount(estimate: Json) -> str:
     return f"{number(estimate['value'])}{_NO_BREAK}{estimate['unit']}".rstrip(_NO_BREAK)
 
 
-def limits(estimate: Json) -> str:
+def limits(estimate: Json, number: Callable[[float], str] = number) -> str:
     """Empty if neither limit is known."""
     low, high = estimate.get("low"), estimate.get("high")
     if low is None:

@@ -34,9 +34,9 @@ def panels(figure: Figure, count: int, across: int, **sharing: Any) -> list[Axes
     return list(grid[:count])
 
 
-def first_panels(count: int, what: str) -> str:
+def first_panels(count: int, what: str, most: int = MAX_PANELS) -> str:
     """What a caption must add if there are too many groups to draw."""
-    return f"The first {MAX_PANELS} of {count:,} {what} are drawn." if count > MAX_PANELS else ""
+    return f"The first {most} of {count:,} {what} are drawn." if count > most else ""
 
 
 def look(index: int) -> dict[str, Any]:
@@ -64,14 +64,16 @@ def legend_below(figure: Figure, across: int = 3) -> None:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=across)
 
 
-def quantity(axis: Axis, name: str, unit: str = "", ticks: int = 5) -> None:
+def quantity(axis: Axis, name: str, unit: str = "", ticks: int = 6) -> None:
     """Label a linear axis, once its data are drawn. Long numbers are shortened by a power of ten in the label."""
     largest = float(np.abs(axis.get_view_interval()).max())
     exponent = 0 if 1e-3 <= largest < 1e5 else 3 * math.floor(math.log10(largest or 1) / 3)
     multiple = {0: "", 3: "thousand", 6: "million"}.get(exponent, power_of_ten(exponent))
     units = f"{multiple} {unit}".strip()
-    axis.set_label_text(f"{name} ({units})" if units else name)
-    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    # Of panels that share an axis, only those with its numbers need its name.
+    if axis.get_tick_params().get("labelbottom", True):
+        axis.set_label_text(f"{name} ({units})" if units else name)
+    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], min_n_ticks=min(ticks - 1, 3)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value / 10.0**exponent)))
 
 
@@ -79,7 +81,8 @@ def logarithmic(axis: Axis, name: str, unit: str = "") -> None:
     """Label an axis that has a log scale, once its data are drawn."""
     low, high = sorted(axis.get_view_interval())
     axis.set_label_text(f"{name} ({unit})" if unit else name)
-    axis.set_major_locator(LogLocator(subs=(1,) if high > 200 * low else (1, 2, 5) if high > 5 * low else "all"))
+    wide = LogLocator(subs=(1,) if high > 200 * low else (1, 2, 5))
+    axis.set_major_locator(wide if high > 6 * low else MaxNLocator(6, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(plain_numbers())
     axis.set_minor_formatter(NullFormatter())
 

@@ -1,7 +1,7 @@
 """The kinds of chart that several methods draw."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from depm_engine.schema import Floats
 from depm_io.drawing.axes import categories, legend_below, quantity
 from depm_io.drawing.data import column, floats
-from depm_io.drawing.plot import BLUE, HALF, INK, PALE, RED, Plot
+from depm_io.drawing.plot import BLUE, GREY, HALF, INK, PALE, RED, Plot
 from depm_io.findings import Json
 from depm_io.wording import counted, percent, sentences
 
@@ -54,15 +54,29 @@ def intervals(axes: Axes, estimates: Mapping[str, Json | None], name: str, chose
             axes.plot(estimate["value"], row, "D" if label == chosen else "o", color=colour, markersize=5)
     categories(axes, list(estimates))
     if all(estimate["value"] >= 0 and (estimate["low"] or 0) >= 0 for estimate in known):
-        from_zero(axes, "x")
+        from_zero(axes, which="x")
+    for row, estimate in enumerate(estimates.values()):
+        if estimate and estimate["low"] is not None and estimate["high"] is None:  # it is open above
+            edge = axes.get_xlim()[1]
+            axes.plot(
+                [estimate["low"], edge],
+                [row, row],
+                ":>",
+                color=GREY,
+                markevery=[1],
+                clip_on=False,
+                scalex=False,
+                zorder=1,
+            )
     axes.grid(axis="x", color=PALE, linewidth=0.4)
-    quantity(axes.xaxis, name, known[0]["unit"] if known else "", ticks=4)
+    quantity(axes.xaxis, name, known[0]["unit"] if known else "", ticks=4 if len(axes.figure.axes) > 1 else 8)
 
 
-def from_zero(axes: Axes, which: str = "y") -> None:
-    """Start an axis at zero, once its data are drawn."""
-    top = max(*(axes.yaxis if which == "y" else axes.xaxis).get_data_interval(), 0)
-    (axes.set_ylim if which == "y" else axes.set_xlim)(0, 1.06 * top or 1)
+def from_zero(*panels: Axes, which: Literal["x", "y"] = "y") -> None:
+    """Give the panels one axis that starts at zero, once their data are drawn."""
+    top = max(0, *(axes.dataLim.y1 if which == "y" else axes.dataLim.x1 for axes in panels))
+    for axes in panels:
+        (axes.set_ylim if which == "y" else axes.set_xlim)(0, 1.06 * top or 1)
 
 
 def shares(axes: Axes, parts: Mapping[str, float], name: str) -> None:

@@ -9,15 +9,19 @@ from typing import Any, Self
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 from shapely.geometry import shape
 
 from depm_engine.geo.land import land_in
 from depm_engine.geo.projection import Window, near
 from depm_engine.geo.shapes import Shapes, polygons
 from depm_engine.schema import Floats
+from depm_io.drawing.axes import quantity
 from depm_io.drawing.charts import MANY_MARKS
 from depm_io.drawing.plot import FULL, GREY, HALF, INK
 from depm_io.findings import Json
@@ -41,12 +45,19 @@ class Region:
     latitude: Floats
 
     @classmethod
-    def around(cls, longitude: Floats, latitude: Floats, shapes: Sequence[Json | None] = ()) -> Self:
-        """The region that holds some stations, and some GeoJSON geometries."""
+    def around(
+        cls,
+        longitude: Floats,
+        latitude: Floats,
+        shapes: Sequence[Json | None] = (),
+        also: tuple[ArrayLike, ArrayLike] = ((), ()),
+    ) -> Self:
+        """The region that holds some stations, some GeoJSON geometries, and `also` some longitudes and latitudes."""
         middle = _middle_meridian(longitude)
         longitude = near(longitude, middle)
         corners = shapely.get_coordinates(_unbroken(shapes, middle)[0])
-        x, y = np.append(longitude, corners[:, 0]), np.append(latitude, corners[:, 1])
+        x = np.concatenate([longitude, corners[:, 0], near(also[0], middle)])
+        y = np.concatenate([latitude, corners[:, 1], np.asarray(also[1])])
         east, north = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
         squeeze = _squeeze(north)
         width, height = float(np.ptp(x)) * squeeze, float(np.ptp(y))
@@ -68,9 +79,13 @@ class Region:
         """Two such maps fit side by side, with their legends below."""
         return self.shape < 0.9
 
-    @property
-    def figure_size(self) -> tuple[float, float]:
-        return (HALF, (HALF - 0.5) / self.shape + 1.35) if self.upright else (FULL, min(5.1 / self.shape, 4.2) + 0.4)
+    def figure_size(self, keys: int = 1) -> tuple[float, float]:
+        """With room for so many legends and colour bars."""
+        if self.upright:
+            return HALF, (HALF - 0.55) / self.shape + 0.4 + 0.5 * keys
+        beside = 1.3 + 0.7 * keys
+        height = min((FULL - beside) / self.shape, 3.9)
+        return height * self.shape + beside, height + 0.35
 
     @cached_property
     def _land(self) -> Shapes:
@@ -100,6 +115,13 @@ class Region:
         parts, owners = _unbroken(shapes, (self.window[0] + self.window[2]) / 2)
         detail = (self.window[3] - self.window[1]) * _FINEST_DETAIL
         _fill(axes, shapely.simplify(parts, detail), facecolors=[colours[owner] for owner in owners], **style)
+
+    def colour_bar(self, figure: Figure, colours: ScalarMappable, name: str, unit: str = "", **style: Any) -> None:
+        side = "bottom" if self.upright else "right"
+        bar = figure.colorbar(
+            colours, ax=figure.axes[0], location=side, panchor=False, shrink=0.7, aspect=30, pad=0.02, **style
+        )
+        quantity(bar.long_axis, name, unit)
 
     def _scale_bar(self, axes: Axes) -> None:
         west, south, east, north = self.window

@@ -25,7 +25,7 @@ def _opening(findings: Findings) -> Opening:
     key = _headline(findings)
     if is_estimate(figure := findings.result.get(key)):
         return Opening(words(key), figure)
-    return Opening(words(key), None, "The figures are in the tables below." if figure else "It was not estimated.")
+    return Opening(words(key), None, "The result is in the tables below." if figure else "It was not estimated.")
 
 
 def _plots(findings: Findings) -> Iterator[Plot]:

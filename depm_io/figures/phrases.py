@@ -1,5 +1,7 @@
 """Words for the options that several methods share."""
 
+from collections.abc import Sequence
+
 from depm_engine.eggs.development import PRESETS
 from depm_io.findings import Json
 from depm_io.wording import counted, listed, number, percent
@@ -59,3 +61,17 @@ def area_rule(area: Json, *, drawn: bool) -> str:
 
 def _as_list(value: float | list[float]) -> list[float]:
     return value if isinstance(value, list) else [value]
+
+
+def straight_line(intercept: float, slope: float, x: str, digits: int = 4) -> str:
+    return f"{number(intercept, digits)} {'−' if slope < 0 else '+'} {number(abs(slope), digits)} × {x}"
+
+
+def featured(rows: Sequence[Json], year: int) -> Json:
+    """Of a series, the row of the assessment's own year; or, if it has none, the latest."""
+    return max(rows, key=lambda row: (row["year"] == year, row["year"]))
+
+
+def years_of(rows: Sequence[Json]) -> str:
+    first, last = min(row["year"] for row in rows), max(row["year"] for row in rows)
+    return f"{first} to {last}" if last > first else str(first)

@@ -12,6 +12,7 @@ from depm_io.drawing.charts import dots, from_zero
 from depm_io.drawing.data import floats
 from depm_io.drawing.plot import FULL, RED, Plot
 from depm_io.figures.depm.names import LABELS
+from depm_io.figures.phrases import straight_line
 from depm_io.findings import Findings, Json
 from depm_io.wording import counted, number, sentences
 
@@ -48,7 +49,7 @@ def equation(line: Json) -> str:
     intercept, slope = line["intercept"], line["slope"]
     if line["model"] == "power":
         return f"F = {number(float(np.exp(intercept)))} × weight^{number(slope)}"
-    return f"F = {number(intercept)} {'−' if slope < 0 else '+'} {number(abs(slope))} × weight"
+    return f"F = {straight_line(intercept, slope, 'weight')}"
 
 
 def _fecundity(points: Columns, line: Json, figure: Figure) -> None:
@@ -78,7 +79,7 @@ def _hauls(hauls: Columns, shown: list[str], result: Json, figure: Figure) -> No
             axes.axhline(used["value"], color=RED)
             if used["low"] is not None and used["high"] is not None:
                 axes.axhspan(used["low"], used["high"], color=RED, alpha=0.15, linewidth=0)
-        from_zero(axes, "x")
+        from_zero(axes, which="x")
         from_zero(axes)
         if key == "sex_ratio":
             axes.set_ylim(0, 1)

@@ -13,8 +13,8 @@ from depm_io.drawing.axes import first_panels, grid_size, legend_below, look, pa
 from depm_io.drawing.charts import dots, from_zero
 from depm_io.drawing.data import floats
 from depm_io.drawing.maps import Region
-from depm_io.drawing.plot import COLOURS, FULL, GREY, INK, RED, Plot
-from depm_io.drawing.survey import area_map, density_map, map_legend, stations
+from depm_io.drawing.plot import COLOURS, FULL, GREY, INK, Plot
+from depm_io.drawing.survey import NO_EGGS, area_map, density_map
 from depm_io.figures.depm.names import MODELS
 from depm_io.findings import Findings, Json
 from depm_io.wording import amount, counted, number, sentences
@@ -35,6 +35,7 @@ def _maps(findings: Findings) -> Iterator[Plot]:
     region = Region.around(floats(tows["longitude"]), floats(tows["latitude"]), shapes)
     has_eggs = np.array(tows["has_eggs"])
     density, temperature = floats(tows["density_m2"]), floats(tows["temperature_c"])
+    size = region.figure_size(keys=1 + bool(np.isfinite(temperature[has_eggs]).any()))
     caption = (
         f"Eggs were found at {has_eggs.sum():,} of {counted(len(has_eggs), 'station')}. "
         "A circle's area is in proportion to the density of all stages together."
@@ -42,7 +43,7 @@ def _maps(findings: Findings) -> Iterator[Plot]:
         else f"No eggs were found at any of the {counted(len(has_eggs), 'station')}."
     )
     draw = partial(density_map, region=region, density_m2=density, has_eggs=has_eggs, temperature_c=temperature)
-    yield Plot("egg-density", "Egg density", caption, draw, region.figure_size)
+    yield Plot("egg-density", "Egg density", caption, draw, size)
     if any(shapes):
         given = "spawning_area" in result["diagnostics"]["given"]
         caption = sentences(
@@ -53,22 +54,16 @@ def _maps(findings: Findings) -> Iterator[Plot]:
             else f"None of the {amount(result['survey_area'])} surveyed had eggs.",
             given and f"The estimate uses the given area of {amount(result['spawning_area'])} instead.",
         )
-        yield Plot("spawning-area", "Spawning area", caption, partial(_cells, region, tows, shapes), region.figure_size)
+        yield Plot("spawning-area", "Spawning area", caption, partial(_cells, region, tows, shapes), size)
 
 
 def _cells(region: Region, tows: Columns, shapes: list[Json | None], figure: Figure) -> None:
     has_eggs, strata = np.array(tows["has_eggs"]), list(dict.fromkeys(tows["stratum"]))
     named = None not in strata and 1 < len(strata) <= len(COLOURS)
     shades = {name: f"Eggs, {short(name, 16)}" if named else "Eggs found" for name in strata}
-    colours = {shades[name]: COLOURS[index * named] + "80" for index, name in enumerate(strata)} | {"No eggs": "white"}
-    kinds = [shades[name] if eggs else "No eggs" for name, eggs in zip(tows["stratum"], has_eggs, strict=True)]
-    # Tows at one position share a cell, which is drawn once: as having eggs if any of them had.
-    cells = {str(shapes[tow]): tow for tow in np.argsort(has_eggs, kind="stable").tolist()}.values()
-    key = area_map(figure, region, [shapes[tow] for tow in cells], [kinds[tow] for tow in cells], colours)
-    exposed, size = has_eggs & np.array(tows["at_open_edge"]), 1.6 if len(has_eggs) < 1000 else 0.6
-    key |= stations(figure.axes[0], region, ~exposed, "Station", marker="o", color=INK, ms=size, mew=0)
-    key |= stations(figure.axes[0], region, exposed, "Eggs at an open edge", marker="o", color=RED, ms=2 * size, mew=0)
-    map_legend(figure, region, key)
+    colours = {shades[name]: COLOURS[index * named] + "80" for index, name in enumerate(strata)}
+    kinds = [shades[name] if eggs else NO_EGGS for name, eggs in zip(tows["stratum"], has_eggs, strict=True)]
+    area_map(figure, region, shapes, kinds, colours, exposed=has_eggs & tows["at_open_edge"])
 
 
 def _mortality(findings: Findings) -> Plot:
