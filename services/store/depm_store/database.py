@@ -26,17 +26,9 @@ def connection_settings(settings: Settings) -> dict[str, Any]:
 
 
 def make_engine(settings: Settings) -> Engine:
-    parameters = connection_settings(settings)
-
-    def connect() -> psycopg.Connection[Any]:
-        connection = psycopg.connect(**parameters)
-        connection.execute("SET TIME ZONE 'UTC'")
-        connection.commit()
-        return connection
-
-    return create_engine(
+    engine = create_engine(
         "postgresql+psycopg://",
-        creator=connect,
+        connect_args=connection_settings(settings),
         pool_size=settings.database_connections,
         max_overflow=settings.database_connections,
         pool_pre_ping=True,
@@ -44,6 +36,13 @@ def make_engine(settings: Settings) -> Engine:
         json_serializer=to_json,
         json_deserializer=from_json,
     )
+    event.listen(engine, "connect", _use_utc)
+    return engine
+
+
+def _use_utc(connection: psycopg.Connection[Any], _: object) -> None:
+    connection.execute("SET TIME ZONE 'UTC'")
+    connection.commit()
 
 
 class Store:

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import from_json
 from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
@@ -17,6 +19,8 @@ from depm_engine.results import Notice
 from depm_engine.tables.table import Row, Table
 from depm_store.models import Content, Reading
 
+_LINES_AT_ONCE = 2000
+_LARGEST_CACHED_BYTES = 2**20
 _canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False).encode
 
 
@@ -65,20 +69,34 @@ def content(session: Session, sha256: str) -> bytes:
 
 
 def load_rows(session: Session, sha256: str) -> list[dict[str, Any]]:
-    return [json.loads(line.rstrip(b",")) for line in content(session, sha256).splitlines()[1:-1]]
+    return list(_parse(content(session, sha256)))
+
+
+def _parse(stored: bytes) -> Iterator[dict[str, Any]]:
+    lines = stored.splitlines()[1:-1]
+    for start in range(0, len(lines), _LINES_AT_ONCE):
+        yield from from_json(b"[%b]" % b"".join(lines[start : start + _LINES_AT_ONCE]).rstrip(b","))
+
+
+def _typed(table: str, stored: bytes) -> tuple[Row, ...]:
+    return tuple(map(table_kinds()[table].model_validate, _parse(stored)))
+
+
+# Scenarios run one survey many times, and typing its rows would take a good part of each run. Rows are immutable.
+_typed_lately = lru_cache(maxsize=16)(_typed)
 
 
 def load_table(session: Session, reading_id: str, place: str) -> Table[Row]:
     reading = session.scalars(select(Reading).where(Reading.id == reading_id).options(undefer(Reading.numbers))).one()
-    kind = table_kinds()[reading.table]
+    stored = content(session, reading.sha256)
     try:
-        rows = [kind.model_validate(row) for row in load_rows(session, reading.sha256)]
+        rows = (_typed_lately if len(stored) <= _LARGEST_CACHED_BYTES else _typed)(reading.table, stored)
     except ValidationError:
         detail = "this release refuses rows that an earlier one stored; upload the table again to see which"
         raise InvalidInputError([Fault(table=place, detail=detail)]) from None
     return Table(
         name=place,
-        rows=rows,
+        rows=list(rows),
         numbers=reading.numbers,
         headers=reading.headers,
         skip_invalid_rows=reading.skip_invalid_rows,
