@@ -59,4 +59,5 @@ class Fish(Row):
         if self.batch_fecundity is None and self.ovary_weight_g and self.subsample_oocytes and self.subsample_weight_g:
             return self.ovary_weight_g * self.subsample_oocytes / self.subsample_weight_g
         return self.batch_fecundity
+
     """The weight of that piece."""
