@@ -52,6 +52,7 @@ class Fish(Row):
     subsample_oocytes: NonNegative | None = None
     """The oocytes of the batch that were counted in a piece of ovary."""
     subsample_weight_g: NonNegative | None = None
+    """The weight of that piece."""
 
     @property
     def batch(self) -> float | None:
@@ -59,5 +60,3 @@ class Fish(Row):
         if self.batch_fecundity is None and self.ovary_weight_g and self.subsample_oocytes and self.subsample_weight_g:
             return self.ovary_weight_g * self.subsample_oocytes / self.subsample_weight_g
         return self.batch_fecundity
-
-    """The weight of that piece."""
