@@ -49,9 +49,10 @@ def marker(index: int) -> str:
 
 
 def short(name: object, most: int = 28) -> str:
-    """A user's name for something, fit for a label."""
+    """A user's name for something, fit for a label. It keeps its end, which often tells it from its fellows."""
+    whole = str(name)
+    text = printable(whole if len(whole) <= most else f"{whole[: most - 6]}…{whole[-5:]}")
     # Matplotlib leaves out of a legend whatever begins with an underscore.
-    text = printable(str(name), most)
     return f" {text}" if text.startswith("_") else text
 
 

@@ -81,7 +81,10 @@ def from_zero(*panels: Axes, which: Literal["x", "y"] = "y") -> None:
 
 def shares(axes: Axes, parts: Mapping[str, float], name: str) -> None:
     bars = axes.barh(range(len(parts)), list(parts.values()), height=0.6, color=BLUE)
-    axes.bar_label(bars, [percent(share) if share >= 0.001 else "under 0.1%" for share in parts.values()], padding=3)
+    labels = [
+        percent(share) if share >= 0.001 else "under 0.1%" if share else "taken as exact" for share in parts.values()
+    ]
+    axes.bar_label(bars, labels, padding=3)
     categories(axes, list(parts))
     axes.set(xlim=(0, 1.25), xlabel=name)
     axes.set_xticks([0, 0.5, 1], ["0", "50%", "100%"])
@@ -112,7 +115,7 @@ def distribution(replicates: Sequence[float | None], estimate: Json, name: str, 
     caption = sentences(
         f"{name} in {counted(len(drawn), 'replicate')}.",
         len(good) < len(drawn) and f"{len(drawn) - len(good):,} gave no finite value.",
-        len(shown) < len(good) and f"The axis leaves out the {len(good) - len(shown):,} most extreme.",
+        len(shown) < len(good) and f"The axis leaves out {counted(len(good) - len(shown), 'extreme value')}.",
         note,
     )
     return [Plot("bootstrap", "Bootstrap distribution", caption, draw, (HALF, 2.6))]

@@ -9,9 +9,7 @@ from typing import Any, Self
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
-from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
@@ -21,9 +19,8 @@ from depm_engine.geo.land import land_in
 from depm_engine.geo.projection import Window, near
 from depm_engine.geo.shapes import Shapes, polygons
 from depm_engine.schema import Floats
-from depm_io.drawing.axes import quantity
 from depm_io.drawing.charts import MANY_MARKS
-from depm_io.drawing.plot import FULL, GREY, HALF, INK
+from depm_io.drawing.plot import GREY, INK
 from depm_io.findings import Json
 
 _LAND, _SEA = "#e6e1d3", "#f7fafc"
@@ -65,7 +62,8 @@ class Region:
         width, height = max(width + margin, _LEAST_SPAN_DEG), max(height + margin, _LEAST_SPAN_DEG)
         width, height = max(width, height * _NARROWEST), max(height, width / _WIDEST)
         reach = min(width / squeeze / 2, 180)
-        window = east - reach, max(north - height / 2, -90), east + reach, min(north + height / 2, 90)
+        south = max(min(north - height / 2, 90 - height), -90)
+        window = east - reach, south, east + reach, min(south + height, 90)
         return cls(window, longitude, latitude)
 
     @property
@@ -73,19 +71,6 @@ class Region:
         """Width over height."""
         west, south, east, north = self.window
         return (east - west) * _squeeze((south + north) / 2) / (north - south)
-
-    @property
-    def upright(self) -> bool:
-        """Two such maps fit side by side, with their legends below."""
-        return self.shape < 0.9
-
-    def figure_size(self, keys: int = 1) -> tuple[float, float]:
-        """With room for so many legends and colour bars."""
-        if self.upright:
-            return HALF, (HALF - 0.55) / self.shape + 0.4 + 0.5 * keys
-        beside = 1.3 + 0.7 * keys
-        height = min((FULL - beside) / self.shape, 3.9)
-        return height * self.shape + beside, height + 0.35
 
     @cached_property
     def _land(self) -> Shapes:
@@ -101,11 +86,13 @@ class Region:
         """The sea, the land, the degrees and a scale. Cells go under the land; marks with `zorder` 3 go over it."""
         west, south, east, north = self.window
         axes.set(xlim=(west, east), ylim=(south, north), aspect=1 / _squeeze((south + north) / 2), facecolor=_SEA)
-        axes.set(autoscale_on=False, anchor="N")
+        axes.set_autoscale_on(False)
         axes.spines[:].set_visible(True)
         _fill(axes, self._land, facecolors=_LAND, edgecolors=GREY, linewidths=0.4, zorder=2)
         for axis, hemispheres in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
-            axis.set_major_locator(MaxNLocator(3 if small else 5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(
+                MaxNLocator(3 if small else 4 if axis is axes.xaxis and self.shape < 1 else 5, steps=[1, 2, 5, 10])
+            )
             axis.set_major_formatter(FuncFormatter(lambda degrees, _, ends=hemispheres: _degrees(degrees, ends)))
         if not small:
             self._scale_bar(axes)
@@ -115,13 +102,6 @@ class Region:
         parts, owners = _unbroken(shapes, (self.window[0] + self.window[2]) / 2)
         detail = (self.window[3] - self.window[1]) * _FINEST_DETAIL
         _fill(axes, shapely.simplify(parts, detail), facecolors=[colours[owner] for owner in owners], **style)
-
-    def colour_bar(self, figure: Figure, colours: ScalarMappable, name: str, unit: str = "", **style: Any) -> None:
-        side = "bottom" if self.upright else "right"
-        bar = figure.colorbar(
-            colours, ax=figure.axes[0], location=side, panchor=False, shrink=0.7, aspect=30, pad=0.02, **style
-        )
-        quantity(bar.long_axis, name, unit)
 
     def _scale_bar(self, axes: Axes) -> None:
         west, south, east, north = self.window

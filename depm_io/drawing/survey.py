@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -14,62 +16,69 @@ from matplotlib.patches import Patch
 from depm_engine.schema import Bools, Floats
 from depm_io.drawing.charts import MANY_MARKS
 from depm_io.drawing.maps import Region
+from depm_io.drawing.page import MapPage
 from depm_io.drawing.plot import BLUE, GREY, INK, RED
 from depm_io.findings import Json
 from depm_io.wording import number
 
 NO_EGGS = "No eggs"
-_SMALLEST_PT2 = 3.0
+_DIAMETERS_PT = np.array([2.4, 3.8, 5.8, 8.4, 12.0])
+"""For each class of density. Eggs are too patchy for circles in proportion: all but a few would vanish."""
 
 
 def density_map(
-    figure: Figure, region: Region, density_m2: Floats, has_eggs: Bools, temperature_c: Floats | None = None
+    page: MapPage, density_m2: Floats, has_eggs: Bools, temperature_c: Floats | None, figure: Figure
 ) -> None:
-    """Circles whose areas are as the densities. They take their colour from the temperatures, if those vary."""
-    axes = figure.subplots()
-    region.draw(axes)
-    uncounted = has_eggs & ~(density_m2 > 0)
+    """Circles by class of density. With `temperature_c`, the page needs room for a colour bar."""
+    axes, region = page.start(figure), page.region
     key = _stations(axes, region, ~has_eggs, NO_EGGS, marker="+", color=GREY, markersize=3, markeredgewidth=0.5)
-    key |= _stations(axes, region, uncounted, "Eggs, total unknown", marker="^", color=RED, markersize=3)
+    key |= _stations(axes, region, has_eggs & ~(density_m2 > 0), "Eggs, total unknown", marker="^", color=RED, ms=3)
     order = np.argsort(-density_m2, kind="stable")[: np.sum(density_m2 > 0)]
     if len(order):
-        pt2_per_egg = np.clip(9000 / np.sqrt(len(density_m2)) ** 1.2, 40, 330) / density_m2[order[0]]
-        warmth = np.zeros(0) if temperature_c is None else temperature_c[order]
-        coloured = bool(np.isfinite(warmth).any() and np.nanmax(warmth) > np.nanmin(warmth))
-        paint: dict[str, Any] = {"c": warmth, "cmap": "viridis", "plotnonfinite": True} if coloured else {"color": BLUE}
+        edges = class_edges(density_m2[order])
+        classes = np.searchsorted(edges, density_m2[order], side="right")
+        diameters = _DIAMETERS_PT * np.clip((250 / len(density_m2)) ** 0.3, 0.4, 1.15)
         circles = axes.scatter(
             region.longitude[order],
             region.latitude[order],
-            s=np.maximum(density_m2[order] * pt2_per_egg, _SMALLEST_PT2),
+            s=diameters[classes] ** 2,
             edgecolors=INK,
             linewidths=0.3,
-            alpha=0.75,
+            alpha=0.8,
             zorder=3,
             rasterized=len(order) > MANY_MARKS,
-            **paint,
+            color=BLUE,
         )
-        for density in _round_steps(density_m2[order[0]]):
-            size = math.sqrt(max(density * pt2_per_egg, _SMALLEST_PT2))
-            key[number(density)] = Line2D([], [], ls="", marker="o", ms=size, mfc="none", mec=INK, mew=0.5)
-        if coloured:
-            _temperature_bar(figure, region, circles, warmth[np.isfinite(warmth)])
-    _legend(figure, region, key, "Eggs per m²")
+        names = [f"under {number(edges[0])}", *(f"{number(a)} to {number(b)}" for a, b in pairwise(edges))]
+        for index, name in enumerate([*names, f"{number(edges[-1])} or more"]):
+            if index in classes:
+                key[name] = Line2D([], [], ls="", marker="o", ms=diameters[index], mfc="none", mec=INK, mew=0.5)
+        if temperature_c is not None:
+            _colour_by_temperature(page, figure, circles, temperature_c[order])
+    page.legend(figure, key, "Eggs per m²")
+
+
+def class_edges(density_m2: Floats) -> list[float]:
+    """Four round edges up to the greatest density: powers of ten; or 1, 3, 10, 30 if the densities span less."""
+    steps = (1,) if density_m2.max() > 1000 * np.quantile(density_m2, 0.05) else (1, 3)
+    top = math.floor(math.log10(density_m2.max()))
+    edges = [float(f"{step}e{power}") for power in range(top - 4, top + 1) for step in steps]
+    return [edge for edge in edges if edge <= density_m2.max()][1 - len(_DIAMETERS_PT) :]
 
 
 def area_map(
-    figure: Figure,
-    region: Region,
+    page: MapPage,
     shapes: Sequence[Json | None],
     kinds: Sequence[str],
     colours: Mapping[str, str],
     exposed: Bools,
+    figure: Figure,
 ) -> None:
     """Each station's cell in the colour of its kind, which is one of `colours` or `NO_EGGS`.
 
     A cell that stations share takes the first of their colours. `exposed` marks those with eggs at an open edge.
     """
-    axes, colours, many = figure.subplots(), {**colours, NO_EGGS: "white"}, len(kinds) > 1000
-    region.draw(axes)
+    axes, region, colours, many = page.start(figure), page.region, {**colours, NO_EGGS: "white"}, len(kinds) > 1000
     rank = {kind: index for index, kind in enumerate(colours)}
     last_first = sorted(range(len(kinds)), key=lambda station: -rank[kinds[station]])
     drawn = {str(shapes[station]): station for station in last_first if shapes[station]}.values()
@@ -79,10 +88,12 @@ def area_map(
     if not drawn:  # the stations came with their own areas
         for kind, fill in colours.items():
             key |= _stations(axes, region, np.array(kinds) == kind, kind, marker="o", mfc=fill, mec=GREY, mew=0.4, ms=6)
-    size = 0.6 if many else 1.6
+    size = float(np.clip(25 / math.sqrt(len(kinds)), 0.3, 2))
     key |= _stations(axes, region, ~exposed, "Station", marker="o", color=INK, ms=size, mew=0)
-    key |= _stations(axes, region, exposed, "Eggs at an open edge", marker="o", color=RED, ms=1.6 * size, mew=0)
-    _legend(figure, region, key)
+    key |= _stations(
+        axes, region, exposed, "Eggs at an open edge", marker="o", color=RED, ms=max(1.6 * size, 1.5), mew=0
+    )
+    page.legend(figure, key)
 
 
 def _stations(axes: Axes, region: Region, chosen: Bools, label: str, **style: Any) -> dict[str, Artist]:
@@ -93,26 +104,11 @@ def _stations(axes: Axes, region: Region, chosen: Bools, label: str, **style: An
     return {label: axes.plot(x, y, linestyle="", zorder=3, rasterized=len(x) > MANY_MARKS, **style)[0]}
 
 
-def _legend(figure: Figure, region: Region, key: Mapping[str, Artist], title: str | None = None) -> None:
-    place: dict[str, Any] = (
-        {"loc": "outside lower center", "ncols": 4 if title and len(key) <= 4 else 3 if title else 2}
-        if region.upright
-        else {"loc": "outside right upper", "labelspacing": 1.3}
-    )
-    figure.legend(key.values(), key, title=title, columnspacing=1, handletextpad=0.5, **place)
-
-
-def _temperature_bar(figure: Figure, region: Region, circles: Any, temperature_c: Floats) -> None:
+def _colour_by_temperature(page: MapPage, figure: Figure, circles: PathCollection, temperature_c: Floats) -> None:
+    """A circle with no temperature is left open."""
+    known = temperature_c[np.isfinite(temperature_c)]
     # One mistyped temperature would otherwise give all the others one colour.
-    low, high = np.quantile(temperature_c, [0.01, 0.99], method="nearest")
-    clipped = high > low and (low > temperature_c.min() or high < temperature_c.max())
-    if clipped:
-        circles.set_clim(low, high)
-    region.colour_bar(figure, circles, "Temperature", "°C", extend="both" if clipped else "neither")
-
-
-def _round_steps(largest: float) -> list[float]:
-    """Three round densities for a legend, the last just under the largest."""
-    decade = 10.0 ** math.floor(math.log10(largest))
-    top = max(step * decade for step in (1, 2, 5) if step * decade <= largest * 1.000001)
-    return [top / 50, top / 5, top]
+    low, high = np.quantile(known, [0.1, 0.9], method="nearest")
+    usual = known[np.abs(known - (low + high) / 2) <= 1.5 * (high - low)] if high > low else known
+    circles.set(array=temperature_c, cmap="viridis", clim=(usual.min(), usual.max()))
+    page.colour_bar(figure, circles, "Temperature", "°C", extend="both" if len(usual) < len(known) else "neither")

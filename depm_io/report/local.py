@@ -70,14 +70,16 @@ def findings_of(local: LocalRequest, options: Options, inputs: Mapping[str, Json
 
 
 def _check_places(report: Path | None, folder: Path | None) -> None:
-    """Refuse a place that holds something else."""
+    """Refuse a place that cannot be made, or that holds something else."""
     if report:
         with _writing(report):
             if report.is_dir() or (report.is_file() and report.suffix.lower() not in (".html", ".htm")):
                 raise DepmError(f"the report would replace {printable(str(report))}; name a file that ends in .html")
+            report.parent.mkdir(parents=True, exist_ok=True)
     if folder:
         with _writing(folder):
-            if folder.exists() and any(folder.iterdir()):
+            folder.mkdir(parents=True, exist_ok=True)
+            if any(folder.iterdir()):
                 raise DepmError(
                     f"{printable(str(folder))} is not empty, and an earlier run's files could pass for this one's; "
                     "name a new folder, or empty it"

@@ -13,6 +13,8 @@ from depm_io.wording import limits, number, percent, sentences
 MAX_ROWS = 300
 _PAGE_WIDTH = 100
 """In characters."""
+_MOST_ON_SIDE = 4
+"""So few rows of many figures, such as strata, read better as columns."""
 _NO_TRUE_ZERO = ("°C", "day of year")
 """The units in which a CV means nothing."""
 
@@ -95,6 +97,10 @@ class Tabulator:
             and "95% limits are in brackets.",
             len(rows) > MAX_ROWS and f"These are the first {MAX_ROWS} of {len(rows):,} rows; the result has them all.",
         )
+        if len(pages) > 2 and len(flat) <= _MOST_ON_SIDE:
+            lines = [_on_its_side(column) for column in columns]
+            yield Grid(self._label(path), lines[0], lines[1:], note, stacked=len(flat) > 2)
+            return
         for page in filter(None, pages):
             headers, *body = zip(*page, strict=True)
             title = self._label(path) + ", continued" * (page is not pages[0])
@@ -106,6 +112,12 @@ class Tabulator:
             self.labels.get(f"{parent}.{key}") or self.labels.get(key) or words(key)
             for parent, key in zip(parents, path, strict=False)
         )
+
+
+def _on_its_side(column: Sequence[Cell]) -> list[Cell]:
+    heading, *cells = column
+    name = f"{heading.text} ({heading.aside})" if heading.aside else heading.text
+    return [Cell(name), *(Cell(cell.text, True, cell.aside) for cell in cells)]
 
 
 def _width(column: Sequence[Cell], stacked: bool) -> float:

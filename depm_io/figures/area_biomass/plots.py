@@ -11,6 +11,7 @@ from depm_io.drawing.axes import legend_below, look, quantity, whole_numbers
 from depm_io.drawing.charts import dots, from_zero, intervals, series
 from depm_io.drawing.data import column, floats, grouped, rows_of
 from depm_io.drawing.maps import Region
+from depm_io.drawing.page import MapPage
 from depm_io.drawing.plot import BLUE, FULL, GREY, INK, RED, Plot
 from depm_io.drawing.survey import NO_EGGS, area_map
 from depm_io.figures.area_biomass.text import LABELS
@@ -115,7 +116,7 @@ def _compared(result: Json, figure: Figure) -> None:
 def _map(result: Json, cells: Columns) -> Plot:
     region = Region.around(floats(cells["longitude"]), floats(cells["latitude"]), cells["geometry"])
     staged = None not in cells["has_early_eggs"]
-    colours = {"Early eggs": BLUE + "b0", "Other eggs": BLUE + "48"} if staged else {"Eggs found": BLUE + "80"}
+    colours = {"Early eggs": BLUE + "98", "Other eggs": BLUE + "38"} if staged else {"Eggs found": BLUE + "80"}
     kinds = [
         "Early eggs" if early else list(colours)[-1] if eggs else NO_EGGS
         for early, eggs in zip(cells["has_early_eggs"], cells["has_eggs"], strict=True)
@@ -126,5 +127,6 @@ def _map(result: Json, cells: Columns) -> Plot:
         f"{amount(result['survey_area'])} surveyed.",
     )
     exposed = np.array(cells["in_spawning_area"]) & cells["has_eggs"] & cells["at_open_edge"]
-    draw = partial(area_map, region=region, shapes=cells["geometry"], kinds=kinds, colours=colours, exposed=exposed)
-    return Plot("spawning-area", "Spawning area", caption, draw, region.figure_size())
+    page = MapPage(region)
+    draw = partial(area_map, page, cells["geometry"], kinds, colours, exposed)
+    return Plot("spawning-area", "Spawning area", caption, draw, page.size)

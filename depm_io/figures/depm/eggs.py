@@ -13,7 +13,8 @@ from depm_io.drawing.axes import first_panels, grid_size, legend_below, look, pa
 from depm_io.drawing.charts import dots, from_zero
 from depm_io.drawing.data import floats
 from depm_io.drawing.maps import Region
-from depm_io.drawing.plot import COLOURS, FULL, GREY, INK, Plot
+from depm_io.drawing.page import MapPage
+from depm_io.drawing.plot import COLOURS, FULL, GREY, INK, RED, Plot
 from depm_io.drawing.survey import NO_EGGS, area_map, density_map
 from depm_io.figures.depm.names import MODELS
 from depm_io.findings import Findings, Json
@@ -35,15 +36,16 @@ def _maps(findings: Findings) -> Iterator[Plot]:
     region = Region.around(floats(tows["longitude"]), floats(tows["latitude"]), shapes)
     has_eggs = np.array(tows["has_eggs"])
     density, temperature = floats(tows["density_m2"]), floats(tows["temperature_c"])
-    size = region.figure_size(keys=1 + bool(np.isfinite(temperature[has_eggs]).any()))
+    coloured = len(set(temperature[(density > 0) & np.isfinite(temperature)])) > 1
+    page = MapPage(region, has_bar=coloured)
     caption = (
         f"Eggs were found at {has_eggs.sum():,} of {counted(len(has_eggs), 'station')}. "
-        "A circle's area is in proportion to the density of all stages together."
+        "A circle's size gives the density of all stages together."
         if has_eggs.any()
         else f"No eggs were found at any of the {counted(len(has_eggs), 'station')}."
     )
-    draw = partial(density_map, region=region, density_m2=density, has_eggs=has_eggs, temperature_c=temperature)
-    yield Plot("egg-density", "Egg density", caption, draw, size)
+    draw = partial(density_map, page, density, has_eggs, temperature if coloured else None)
+    yield Plot("egg-density", "Egg density", caption, draw, page.size)
     if any(shapes):
         given = "spawning_area" in result["diagnostics"]["given"]
         caption = sentences(
@@ -54,16 +56,18 @@ def _maps(findings: Findings) -> Iterator[Plot]:
             else f"None of the {amount(result['survey_area'])} surveyed had eggs.",
             given and f"The estimate uses the given area of {amount(result['spawning_area'])} instead.",
         )
-        yield Plot("spawning-area", "Spawning area", caption, partial(_cells, region, tows, shapes), size)
+        page = MapPage(region)
+        yield Plot("spawning-area", "Spawning area", caption, partial(_cells, page, tows, shapes), page.size)
 
 
-def _cells(region: Region, tows: Columns, shapes: list[Json | None], figure: Figure) -> None:
-    has_eggs, strata = np.array(tows["has_eggs"]), list(dict.fromkeys(tows["stratum"]))
-    named = None not in strata and 1 < len(strata) <= len(COLOURS)
-    shades = {name: f"Eggs, {short(name, 16)}" if named else "Eggs found" for name in strata}
-    colours = {shades[name]: COLOURS[index * named] + "80" for index, name in enumerate(strata)}
+def _cells(page: MapPage, tows: Columns, shapes: list[Json | None], figure: Figure) -> None:
+    has_eggs, fills = np.array(tows["has_eggs"]), [colour + "80" for colour in COLOURS if colour != RED]
+    shades = {name: f"Eggs, {short(name, 15)}" for name in tows["stratum"]}
+    if not 1 < len(set(shades.values())) == len(shades) <= len(fills):
+        shades = dict.fromkeys(shades, "Eggs found")
+    colours = dict(zip(dict.fromkeys(shades.values()), fills, strict=False))
     kinds = [shades[name] if eggs else NO_EGGS for name, eggs in zip(tows["stratum"], has_eggs, strict=True)]
-    area_map(figure, region, shapes, kinds, colours, exposed=has_eggs & tows["at_open_edge"])
+    area_map(page, shapes, kinds, colours, has_eggs & tows["at_open_edge"], figure)
 
 
 def _mortality(findings: Findings) -> Plot:
@@ -91,7 +95,7 @@ def _mortality(findings: Findings) -> Plot:
             here = np.array(cohorts["stratum"]) == stratum["stratum"]
             _rows(axes, age[here], rate[here], rate)
             if stratum["p0"] and stratum["z"]:
-                _curves(axes, age, {MODELS[result["base_model"]]: stratum})
+                _curves(axes, age[here], {MODELS[result["base_model"]]: stratum})
                 axes.legend(loc="upper right", handlelength=1, fontsize=6.5)
             axes.set_title(short(stratum["stratum"]))
             quantity(axes.xaxis, "Age", "days")
@@ -99,10 +103,10 @@ def _mortality(findings: Findings) -> Plot:
 
     surveys = len(set(cohorts["table"]))
     caption = sentences(
-        f"Each point is {'a daily cohort' if 'night' in cohorts else 'a stage, over its duration,'} at a station with "
-        f"eggs{f', in one of {surveys} pooled surveys' * (surveys > 1)}, on a scale that is logarithmic but for its "
+        f"Each point is {'a daily cohort' if 'night' in cohorts else 'a stage, divided by its duration,'} at a station "
+        f"with eggs{f', in one of {surveys} pooled surveys' * (surveys > 1)}, on a log scale with zero at its "
         "foot. The curves are P₀·exp(−z·age).",
-        first_panels(len(strata), "strata")
+        sentences("They are those of the base model.", first_panels(len(strata), "strata"))
         if strata
         else "On the right, samples of like age are averaged with the fit's weights, ± 1 standard error.",
     )

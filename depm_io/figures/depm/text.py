@@ -31,10 +31,10 @@ def opening(findings: Findings) -> Opening:
         and not (result["total_egg_production"] or {}).get("value")
     ):
         text = (
-            f"No eggs were found at any of the {counted(counts['stations'], 'station')}, which covered "
-            f"{amount(result['survey_area'])}. That shows no spawning there at that time, not that there are no fish."
+            f"The survey had {counted(counts['stations'], 'station')} over {amount(result['survey_area'])}. Its egg "
+            "production is zero, which shows no spawning there at that time, and not that there are no fish."
         )
-        return Opening("Spawning biomass", result["biomass"], text)
+        return Opening("No eggs were found", None, text)
     shares = result["variance_shares"]
     largest = max(shares, key=shares.get, default=None)
     basis = sentences(
@@ -67,7 +67,10 @@ def methods(findings: Findings) -> Iterator[str]:
         result["strata"]
         and f"It was applied to each of {counted(len(result['strata']), 'stratum', 'strata')}, with {strata['z']} "
         f"mortality and {strata['adults']} adult parameters, and the strata were added.",
-        *(f"{capital(in_prose(key))} was {given_value(value, result[key]['unit'])}." for key, value in given.items()),
+        *(
+            f"{capital(in_prose(key))} was {given_value(value, result[key]['unit'] * (key != 'sex_ratio'))}."
+            for key, value in given.items()
+        ),
     )
     if result["diagnostics"]["stations"]:
         yield sentences(_area(findings), result["base_model"] and _production(findings))
@@ -164,12 +167,13 @@ def _interval(findings: Findings, given: Json) -> str:
     result, bootstrap = findings.result, findings.options["bootstrap"]
     counts = result["diagnostics"]
     if not any((result[key] or {}).get("se") for key in ("biomass", "total_egg_production")):
-        return "The data and the given values allowed no 95% limits."
+        return "The data and the given values allowed no 95% limits for egg production or biomass."
     unit, effort = bootstrap["unit"] + "s", resampling(bootstrap, counts["failed_replicates"])
     by_hauls = counts["hauls"] and "The adult parameters' own standard errors treat the haul as the sampling unit."
     if counts["interval"] == "sum_of_cv2":
         return sentences(
-            "The squared CV of a product is the sum of its factors', and the limits are ± 1.96 standard errors.",
+            "The squared CV of biomass is the sum of those of its parameters, and the limits are ± 1.96 standard "
+            "errors.",
             result["base_model"]
             and f"The standard error of P₀ comes from redrawing the {unit} with eggs ({effort}), with the area fixed.",
             by_hauls,

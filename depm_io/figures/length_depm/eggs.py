@@ -18,6 +18,7 @@ from depm_io.drawing.axes import MAX_PANELS, first_panels, panels, quantity, sho
 from depm_io.drawing.charts import dots, from_zero
 from depm_io.drawing.data import column, floats
 from depm_io.drawing.maps import Region
+from depm_io.drawing.page import MapPage
 from depm_io.drawing.plot import BLUE, FULL, GREY, HALF, INK, RED, Plot
 from depm_io.drawing.survey import density_map
 from depm_io.findings import Findings, Json
@@ -69,29 +70,31 @@ def _maps(findings: Findings) -> Iterator[Plot]:
     density = np.sum([floats(stations[key]) for key in stages.values()], axis=0)
     caption = (
         f"Eggs were found at {np.sum(density > 0):,} of {counted(len(density), 'station')}. "
-        "A circle's area is in proportion to the density of the stages used."
+        "A circle's size gives the density of the stages used."
     )
-    draw = partial(density_map, region=region, density_m2=density, has_eggs=density > 0)
-    yield Plot("egg-density", "Egg density", caption, draw, region.figure_size())
+    page, with_bar = MapPage(region), MapPage(region, has_bar=True, has_legend=False)
+    yield Plot("egg-density", "Egg density", caption, partial(density_map, page, density, density > 0, None), page.size)
 
     def error_map(figure: Figure) -> None:
-        axes = figure.subplots()
-        cells = mesh(axes, np.where(mapped, floats(grid["error"]), np.nan), cmap="Purples", vmax=options["max_error"])
-        region.colour_bar(figure, cells, "Mapping error, in standard deviations")
+        error = np.where(mapped, floats(grid["error"]), np.nan)
+        cells = mesh(with_bar.start(figure), error, cmap="Purples", vmin=0, vmax=options["max_error"])
+        with_bar.colour_bar(figure, cells, "Mapping error", "SD")
 
     caption = (
         f"The {amount(findings.result['mapped_area'])} in which the error of the map is under {options['max_error']:g} "
         "of the densities' standard deviation. Only these cells are counted."
     )
-    yield Plot("mapping-error", "Mapped area", caption, error_map, region.figure_size())
+    yield Plot("mapping-error", "Mapped area", caption, error_map, with_bar.size)
 
     across = 1 if len(stages) == 1 else 2 if len(stages) <= 4 else 3
 
     def stage_maps(figure: Figure) -> None:
+        figure.set_layout_engine("compressed")
         colours = PowerNorm(0.5, 0, max(np.nanmax(floats(grid[key]), initial=0) for key in stages.values()) or 1)
         maps = panels(figure, len(stages), across, sharex=True, sharey=True)
         for axes, (stage, key) in zip(maps, stages.items(), strict=False):
-            cells = mesh(axes, floats(grid[key]), small=across > 1, cmap="YlGnBu", norm=colours)
+            region.draw(axes, small=across > 1)
+            cells = mesh(axes, floats(grid[key]), cmap="YlGnBu", norm=colours)
             axes.set_title(f"Stage {stage}")
         bar = figure.colorbar(cells, ax=maps, shrink=0.6, aspect=30, pad=0.02)
         quantity(bar.long_axis, "Eggs per m²", ticks=8)
@@ -113,7 +116,6 @@ def _mesh(
     grid: Columns,
     projection: Projection,
     step_km: float,
-    small: bool = False,
     **style: Any,
 ) -> QuadMesh:
     """The cells are squares on the plane about the stations."""
@@ -123,7 +125,6 @@ def _mesh(
     image[up, across] = values
     edges = (each.min() + step_km * (np.arange(index.max() + 2) - 0.5) for each, index in ((x, across), (y, up)))
     longitude, latitude = projection.inverse(*np.meshgrid(*edges))
-    region.draw(axes, small=small)
     axes.plot(region.longitude, region.latitude, "o", color=INK, markersize=1.5, markeredgewidth=0, zorder=3)
     return axes.pcolormesh(region.east(longitude), latitude, image, rasterized=True, zorder=1, **style)
 
