@@ -20,7 +20,7 @@ from depm_io.drawing.plot import FULL, HALF
 # In inches.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.6, 0.22, 0.08, 0.28
 _TALLEST = 3.9
-_LEGEND_HEIGHT, _LEGEND_WIDTH = 0.72, 1.7
+_LEGEND_HEIGHT, _LEGEND_WIDTH = 0.8, 1.7
 _BAR_HEIGHT, _BAR_WIDTH, _BAR_THICKNESS = 0.5, 0.65, 0.09
 
 
@@ -59,7 +59,7 @@ class MapPage:
         quantity(figure.colorbar(colours, figure.add_axes(box), orientation=orientation, **style).long_axis, name, unit)
 
     def legend(self, figure: Figure, key: Mapping[str, Artist], title: str | None = None) -> None:
-        style: dict[str, Any] = {"title": title, "borderaxespad": 0, "handletextpad": 0.4, "handlelength": 1.6}
+        style: dict[str, Any] = {"title": title, "borderaxespad": 0, "handletextpad": 0.4, "handlelength": 1.6, "labelspacing": 0.8}
         if self.upright:
             top = self._box(0, _TOP + self._frame[1] + _BOTTOM + _BAR_HEIGHT * self.has_bar, 0, 0)[1]
             across = 3 if title else 2
@@ -67,7 +67,7 @@ class MapPage:
             style |= {"loc": "upper center", "bbox_to_anchor": (0.53, top), "ncols": across, "fontsize": small}
         else:
             corner = self._box(self.size[0] - _LEGEND_WIDTH, _TOP, 0, 0)[:2]
-            style |= {"loc": "upper left", "bbox_to_anchor": corner, "labelspacing": 0.8, "alignment": "left"}
+            style |= {"loc": "upper left", "bbox_to_anchor": corner, "alignment": "left"}
         figure.legend(key.values(), key, columnspacing=0.9, **style)
 
     @property

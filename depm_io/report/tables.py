@@ -29,6 +29,11 @@ class Grid:
     stacked: bool = False
     """There is no room for limits beside their estimates, so they go below."""
 
+    @property
+    def limits_apart(self) -> list[bool]:
+        """The columns whose limits get a column of their own, so that the estimates line up."""
+        return [not self.stacked and any(cell.aside for cell in column) for column in zip(*self.rows, strict=True)]
+
 
 @dataclass(frozen=True)
 class Tabulator:

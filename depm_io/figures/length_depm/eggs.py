@@ -77,7 +77,7 @@ def _maps(findings: Findings) -> Iterator[Plot]:
 
     def error_map(figure: Figure) -> None:
         error = np.where(mapped, floats(grid["error"]), np.nan)
-        cells = mesh(with_bar.start(figure), error, cmap="Purples", vmin=0, vmax=options["max_error"])
+        cells = mesh(with_bar.start(figure), error, cmap="Purples", vmax=options["max_error"])
         with_bar.colour_bar(figure, cells, "Mapping error", "SD")
 
     caption = (
