@@ -59,7 +59,13 @@ class MapPage:
         quantity(figure.colorbar(colours, figure.add_axes(box), orientation=orientation, **style).long_axis, name, unit)
 
     def legend(self, figure: Figure, key: Mapping[str, Artist], title: str | None = None) -> None:
-        style: dict[str, Any] = {"title": title, "borderaxespad": 0, "handletextpad": 0.4, "handlelength": 1.6, "labelspacing": 0.8}
+        style: dict[str, Any] = {
+            "title": title,
+            "borderaxespad": 0,
+            "handletextpad": 0.4,
+            "handlelength": 1.6,
+            "labelspacing": 0.8,
+        }
         if self.upright:
             top = self._box(0, _TOP + self._frame[1] + _BOTTOM + _BAR_HEIGHT * self.has_bar, 0, 0)[1]
             across = 3 if title else 2

@@ -109,7 +109,9 @@ def _methods(findings: Findings) -> Iterator[str]:
         f"Every survey was assessed by the Daily Egg Production Method, with the {analysis['profile']} profile"
         + (f", the {MODELS[analysis['model']]} model" if analysis["model"] else "")
         + (f", the {analysis['interval']} interval" if analysis["interval"] else "")
-        + f" and {options['bootstrap']['replicates']:,} replicates (seed {options['bootstrap']['seed']}).",
+        + f" and {options['bootstrap']['replicates']:,} replicates"
+        * (analysis["interval"] not in ("jackknife", "local"))
+        + f" (seed {options['bootstrap']['seed']}).",
         analysis["given_z_cv"] is not None and f"Mortality was given, with a CV of {percent(analysis['given_z_cv'])}.",
     )
 

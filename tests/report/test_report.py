@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 
 import pytest
 
+from depm_engine.methods.depm.options import DepmOptions
 from depm_io.drawing.plot import Plot
 from depm_io.figures import generic, presentation_of
 from depm_io.outline import is_estimate
@@ -133,6 +134,21 @@ def test_the_methods_follow_options_that_no_case_has():
         "seed 7",
     ):
         assert words in text
+
+
+def test_every_kind_of_interval_and_model_has_its_own_words():
+    findings, schema = case("sardine"), DepmOptions.model_json_schema()["properties"]
+
+    def with_interval(name):
+        return replace(
+            findings, result=findings.result | {"diagnostics": findings.result["diagnostics"] | {"interval": name}}
+        )
+
+    intervals, models = schema["interval"]["enum"], schema["models"]["items"]["enum"]
+    assert len({methods(with_interval(name)) for name in intervals}) == len(intervals)
+    assert len({methods(replace(findings, options=findings.options | {"models": [name]})) for name in models}) == len(
+        models
+    )
 
 
 def test_users_text_stays_text():

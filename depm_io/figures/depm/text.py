@@ -168,29 +168,40 @@ def _interval(findings: Findings, given: Json) -> str:
     counts = result["diagnostics"]
     if not any((result[key] or {}).get("se") for key in ("biomass", "total_egg_production")):
         return "The data and the given values allowed no 95% limits for egg production or biomass."
-    unit, effort = bootstrap["unit"] + "s", resampling(bootstrap, counts["failed_replicates"])
+    unit, effort = bootstrap["unit"], resampling(bootstrap, counts["failed_replicates"])
+    uncertain = any(result[key]["se"] for key in given)
     by_hauls = counts["hauls"] and "The adult parameters' own standard errors treat the haul as the sampling unit."
-    if counts["interval"] == "sum_of_cv2":
-        return sentences(
-            "The squared CV of biomass is the sum of those of its parameters, and the limits are ± 1.96 standard "
-            "errors.",
-            result["base_model"]
-            and f"The standard error of P₀ comes from redrawing the {unit} with eggs ({effort}), with the area fixed.",
+    redrawn = [
+        counts["stations"] and f"the {unit}s (empty ones too)",
+        counts["hauls"] and "the hauls",
+        uncertain and "the given values that have errors",
+    ]
+    left_out = listed(filter(None, [counts["stations"] and f"each {unit}", counts["hauls"] and "each haul"]))
+    jackknife = sentences(
+        "The limits use Student's t with Satterthwaite's degrees of freedom, on the log scale for biomass.",
+        left_out and f"The variance comes from a jackknife that left out {left_out} in turn.",
+        uncertain and "It includes the errors of the given values.",
+    )
+    return {
+        "bootstrap": sentences(
+            f"The limits are percentiles of a bootstrap ({effort}) that redrew {listed(filter(None, redrawn))}"
+            f"{', within strata,' * bool(result['strata'])} and recomputed every figure.",
             by_hauls,
-        )
-    if counts["interval"] == "delta":
-        return sentences(
+        ),
+        "jackknife": jackknife,
+        "local": sentences(
+            jackknife,
+            counts["stations"] and "The stations' part is from the differences between neighbours, as suits a grid.",
+        ),
+        "delta": sentences(
             "The limits are log-normal, with a variance by the delta method.",
             counts["hauls"] and "It includes the covariances of the adult parameters over hauls.",
-            counts["replicates"] and f"The egg survey's part comes from redrawing its {unit} ({effort}).",
-        )
-    redrawn = [
-        counts["stations"] and f"the {unit} (empty ones too)",
-        counts["hauls"] and "the hauls",
-        any(result[key]["se"] for key in given) and "the given values that have errors",
-    ]
-    return sentences(
-        f"The limits are percentiles of a bootstrap ({effort}) that redrew {listed(filter(None, redrawn))}"
-        f"{', within strata,' * bool(result['strata'])} and recomputed every figure.",
-        by_hauls,
-    )
+            counts["replicates"] and f"The egg survey's part comes from redrawing its {unit}s ({effort}).",
+        ),
+        "sum_of_cv2": sentences(
+            "The squared CV of biomass is the sum of its parameters', and the limits are ± 1.96 standard errors.",
+            result["base_model"]
+            and f"The standard error of P₀ comes from redrawing the {unit}s with eggs ({effort}), with the area fixed.",
+            by_hauls,
+        ),
+    }[counts["interval"]]

@@ -86,13 +86,12 @@ def _tables(caller: Caller, version: Version, names: Sequence[str]) -> dict[str,
 
 
 def _start_process() -> None:
-    """Give way to the API, leave Ctrl-C to it, and end when it does, even if it is killed."""
+    """Leave Ctrl-C to the API, and end when it does, even if it is killed."""
 
     def end_with(parent: BaseProcess) -> None:
         parent.join()
         os._exit(0)
 
-    os.nice(5)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with, args=[multiprocessing.parent_process()], daemon=True).start()
 
