@@ -73,10 +73,10 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_its_schema(sto
     headers = {"Authorization": f"Bearer {api.key}"}
 
     def check(case):
-        case.call_and_validate(base_url=api.url, headers=headers, checks=CHECKS)
+        case.call_and_validate(base_url=api.url, headers=headers, checks=CHECKS, timeout=120)
         if known := names.keys() & (case.path_parameters or {}).keys():  # random names alone would all be 404s
             case.path_parameters |= {key: names[key] for key in known}
-            case.call_and_validate(base_url=api.url, headers=headers, checks=CHECKS)
+            case.call_and_validate(base_url=api.url, headers=headers, checks=CHECKS, timeout=120)
 
     few = settings(max_examples=5, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
     for found in schema.get_all_operations():

@@ -28,7 +28,7 @@ def test_ready_once_migrated_and_jobs_are_accepted_without_redis(database_url, t
 
 def test_without_a_database_the_api_lives_and_says_to_try_again(redis_url, tmp_path):
     with Api(f"postgresql:///depm?host={tmp_path}", redis_url, migrated=False) as api:
-        api.read("/healthz")
+        assert [api.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 503]
         assert api.read("/readyz", 503)["database"] == "unreachable"
         refused = api.get("/v1/jobs")
         assert (refused.status_code, refused.headers["retry-after"]) == (503, "2")
@@ -69,6 +69,8 @@ def test_the_frameworks_own_refusals_are_problems_too(api):
     assert "/docs lists" in api.read("/v1/job", 404)["detail"]
     assert api.call("PUT", "/v1/jobs", 405)["title"] == "Method Not Allowed"
     assert "query parameter limit" in api.read("/v1/jobs", 422, limit=0)["detail"]
+    assert "takes one value" in api.read("/v1/jobs?status=queued&status=failed", 422)["detail"]
+    assert "'latest' or 'approved'" in api.read("/v1/assessments/sardine/2013/base/versions/0", 422)["detail"]
 
 
 def test_the_methods_and_the_docs_are_served(api):

@@ -40,18 +40,19 @@ def _admit(
     with store.transaction() as session:
         key = request.state.key = keys.authenticate(session, bearer.credentials if bearer else None)
     access.require_role(key, next(role for role in access.ROLES if role in needs.scopes))
-    _refuse_unknown_parameters(request)
+    refuse(_stray_parameters(request))
     return Caller(key, store)
 
 
-def _refuse_unknown_parameters(request: Request) -> None:
+def _stray_parameters(request: Request) -> Iterator[Fault]:
     """Ignored, `?dryrun=true` would start a job, and `?staus=approved` would list drafts."""
     known = list(_query_parameters(request.scope["route"].dependant))
-    refuse(
-        Fault(detail=f"query parameter {printable(name, 100)}: this route has none such{suggest(name[:100], known)}")
-        for name in request.query_params
-        if name not in known
-    )
+    for name in request.query_params:
+        place = f"query parameter {printable(name, 100)}"
+        if name not in known:
+            yield Fault(detail=f"{place}: it is not known here{suggest(name[:100], known)}; correct or remove it")
+        elif len(request.query_params.getlist(name)) > 1:
+            yield Fault(detail=f"{place}: it takes one value; send one request for each")
 
 
 def _query_parameters(dependant: Dependant) -> Iterator[str]:

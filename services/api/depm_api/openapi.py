@@ -21,8 +21,8 @@ Upload tables as datasets, submit an assessment, wait for its job, and read the 
 Send `Authorization: Bearer KEY` to every route under `/v1`. Errors are RFC 9457 problems."""
 
 _PROBLEMS = {
-    "4XX": "Refused: 401 no valid key, 403 not allowed to this key, 404 not found, 409 conflict, 413 too large, "
-    "415 wrong Content-Type, 422 invalid input, 429 too many queued jobs.",
+    "4XX": "Refused: 400 broken form, 401 no valid key, 403 not allowed to this key, 404 not found, 409 conflict, "
+    "413 too large, 415 wrong Content-Type, 422 invalid input, 429 too many queued jobs.",
     "5XX": "503: the database does not answer; try again after `Retry-After` seconds.",
 }
 

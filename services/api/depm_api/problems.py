@@ -1,7 +1,7 @@
 """Every error, as an RFC 9457 problem."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
@@ -12,7 +12,7 @@ from sqlalchemy.exc import ProgrammingError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from depm_engine.errors import DepmError, Fault, InvalidInputError, printable
+from depm_engine.errors import MAX_FAULTS, DepmError, Fault, InvalidInputError, printable
 from depm_engine.results import Output
 from depm_store.database import OUTAGES
 from depm_store.errors import ConflictError, ForbiddenError, NotFoundError, QuotaError, UnauthenticatedError
@@ -52,7 +52,7 @@ def explain(error: Exception) -> Problem:
         case InvalidInputError():
             return _invalid(error.faults)
         case RequestValidationError():
-            return _invalid([_parameter_fault(found) for found in error.errors()])
+            return _invalid(_parameter_faults(error))
         case DepmError():
             return problem(next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 422), str(error))
         case HTTPException(status_code=404 | 405) if error.detail == HTTPStatus(error.status_code).phrase:
@@ -87,10 +87,14 @@ def replace_default_errors(app: FastAPI) -> None:
 
 
 def _invalid(faults: Sequence[Fault]) -> Problem:
-    detail = str(faults[0]) if len(faults) == 1 else f"the input has {len(faults)} faults or more; see `errors`"
+    count = f"{len(faults)} faults" + " or more" * (len(faults) == MAX_FAULTS)
+    detail = str(faults[0]) if len(faults) == 1 else f"the input has {count}; see `errors`"
     return problem(422, detail, faults)
 
 
-def _parameter_fault(found: Mapping[str, Sequence[object]]) -> Fault:
-    place = " parameter ".join(map(str, found["loc"][:2]))
-    return Fault(detail=printable(f"{place}: {found['msg']}"))
+def _parameter_faults(error: RequestValidationError) -> list[Fault]:
+    """One for each parameter. Pydantic gives one for each form that it may take."""
+    causes: dict[str, list[str]] = {}
+    for found in error.errors():
+        causes.setdefault(" parameter ".join(map(str, found["loc"][:2])), []).append(found["msg"])
+    return [Fault(detail=printable(f"{place}: {', or: '.join(each)}")) for place, each in causes.items()]

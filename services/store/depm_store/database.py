@@ -22,7 +22,9 @@ OUTAGES = (OperationalError, InterfaceError, PoolTimeoutError)
 
 def connection_settings(settings: Settings) -> dict[str, Any]:
     """What psycopg connects with. The URL may override these defaults."""
-    return {"connect_timeout": 5, "application_name": "depm"} | conninfo_to_dict(settings.database())
+    # Without these, a server that vanishes from the network is waited on for hours.
+    patience = {"connect_timeout": 5, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+    return patience | {"application_name": "depm"} | conninfo_to_dict(settings.database())
 
 
 def make_engine(settings: Settings) -> Engine:

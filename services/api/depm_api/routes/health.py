@@ -27,12 +27,14 @@ class Readiness(Output):
     """How many were heard from lately; null without Redis."""
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def check_health() -> Health:
     """Whether this process answers."""
     return Health()
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses={503: {"model": Readiness}})
 def check_readiness(request: Request, response: Response) -> Readiness:
     """200 once the database is migrated and reachable."""
