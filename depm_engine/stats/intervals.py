@@ -8,6 +8,8 @@ from depm_engine.results import Estimate, Notice
 from depm_engine.schema import Floats
 
 Z95 = 1.96
+NO_SPREAD = 1e-9
+"""A relative error below this is rounding."""
 MAX_FAILED_SHARE = 0.1
 """Past this share of failed replicates the rest are a biased selection, and no limits are given."""
 

@@ -1,5 +1,6 @@
 """The warnings that a finished assessment calls for."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,8 +9,9 @@ from depm_engine.eggs.mortality import FAILURES
 from depm_engine.errors import some
 from depm_engine.methods.depm.estimator import Estimator, Hauls
 from depm_engine.methods.depm.inputs import Inputs
+from depm_engine.methods.depm.options import JACKKNIVES
 from depm_engine.methods.depm.production import Production
-from depm_engine.methods.depm.result import DepmResult
+from depm_engine.methods.depm.result import DepmDiagnostics, DepmResult
 from depm_engine.results import Notice
 from depm_engine.schema import Bools
 from depm_engine.stats.intervals import failed_replicates
@@ -17,7 +19,7 @@ from depm_engine.stats.newton import CONVERGED
 
 FEW_STATIONS = 30
 FEW_TRANSECTS = 10
-FEW_HAULS = 10
+FEW_HAULS = 15
 DISAGREEMENT = 1.25
 """The ratio of the highest model's P0 to the lowest's."""
 
@@ -42,8 +44,8 @@ def caveats(result: DepmResult, inputs: Inputs, estimator: Estimator) -> Iterato
     yield from _of_the_givens(estimator)
     diagnostics = result.diagnostics
     remedy = "A parameter rests on too few stations or hauls: give it in options.given, or pool other years."
-    what = "biomass" if result.biomass and diagnostics.interval == "bootstrap" else "egg production"
-    yield from failed_replicates(diagnostics.failed_replicates, diagnostics.replicates, what, remedy)
+    what = "biomass" if result.biomass and diagnostics.interval in ("bootstrap", *JACKKNIVES) else "egg production"
+    yield from _failures(diagnostics, diagnostics.failed_replicates, what, remedy)
     if len(inputs.surveys) > 1 or len(inputs.adult_tables) > 1:
         message = (
             "Parameters are pooled over years. The interval takes them to be the same in every year, and leaves out "
@@ -120,6 +122,8 @@ def _of_the_fits(result: DepmResult, estimator: Estimator, production: Productio
             f"{FEW_STATIONS}, it and its interval are unreliable; pool other years, or give z in options.given."
         )
         yield Notice(code="few_positive_stations", message=message)
+    elif result.diagnostics.effective_stations < FEW_STATIONS:
+        yield _patchy_eggs(result.diagnostics)
     if production.unreplicated.any():
         message = (
             f"There is only one station or transect to resample{_in_strata(estimator, production.unreplicated)}, "
@@ -153,15 +157,34 @@ def _of_the_fits(result: DepmResult, estimator: Estimator, production: Productio
         if fit.status[0] != CONVERGED:
             yield Notice(code="model_failed", message=f"{name} gave no estimate: {FAILURES[fit.status[0]][1]}.")
         elif name != result.base_model and not production.unreplicated.any():
-            failed, replicates = result.models[name].failed_replicates, result.diagnostics.replicates
-            yield from failed_replicates(failed, replicates, f"fit of {name}", "Give z, or leave that model out.")
+            failed = result.models[name].failed_replicates
+            yield from _failures(result.diagnostics, failed, f"fit of {name}", "Give z, or leave that model out.")
+
+
+def _patchy_eggs(diagnostics: DepmDiagnostics) -> Notice:
+    """The threshold comes from simulation: see docs/calibration.md."""
+    remedies = ["Set interval to `jackknife`, which allows for much of that."] * (diagnostics.interval != "jackknife")
+    remedies += ["Giving z, or pooling other years, steadies the estimate."] * ("z" not in diagnostics.given)
+    message = (
+        f"A few stations hold most of the eggs: the {diagnostics.fitted_stations:,} with eggs weigh as "
+        f"{math.floor(diagnostics.effective_stations)} equal ones. Below {FEW_STATIONS}, an estimate is now and then "
+        "far too high, and the truth lies above the upper limit more often than it should."
+    )
+    return Notice(code="patchy_eggs", message=" ".join([message, *remedies]))
+
+
+def _failures(diagnostics: DepmDiagnostics, failed: int, what: str, remedy: str) -> list[Notice]:
+    if not (failed and diagnostics.interval in JACKKNIVES):
+        return failed_replicates(failed, diagnostics.replicates, what, remedy)
+    message = f"Leaving out any one of {failed:,} stations or hauls gives no {what}, so it has no limits. {remedy}"
+    return [Notice(code="failed_replicates", message=message)]
 
 
 def _of_the_hauls(estimator: Estimator, hauls: Hauls) -> Iterator[Notice]:
     behind = {name: count for name, count in hauls.behind.items() if name in estimator.from_hauls}
     for code, least, most, effect in (
         ("one_haul", 1, 1, "That shows no variation between hauls, so there is no interval for them or for biomass"),
-        ("few_hauls", 2, FEW_HAULS - 1, "With so few, the interval is likely to be too narrow"),
+        ("few_hauls", 2, FEW_HAULS - 1, "With so few, biomass tends to be too high, and bootstrap limits too narrow"),
     ):
         thin = {name: (count >= least) & (count <= most) for name, count in behind.items()}
         if names := [name for name, strata in thin.items() if strata.any()]:

@@ -20,6 +20,7 @@ def diagnose(estimator: Estimator, uncertainty: Uncertainty) -> DepmDiagnostics:
         positive_stations=int(positive.sum()),
         positive_stations_at_edge=int((positive & production.cells.at_open_edge).sum()) if production else 0,
         fitted_stations=len(np.unique(fitted)),
+        effective_stations=production.effective_stations if production else 0.0,
         fitted_rows=len(fitted),
         hauls=adults.sample.hauls if adults else 0,
         fish=int(adults.sample.counted.sum()) if adults else 0,
@@ -29,7 +30,7 @@ def diagnose(estimator: Estimator, uncertainty: Uncertainty) -> DepmDiagnostics:
         adult_correlations=uncertainty.adult_correlations(),
         given=list(estimator.given),
         interval=uncertainty.interval,
-        replicates=len(uncertainty.draws.get("biomass", ())),
+        replicates=uncertainty.replicates,
         failed_replicates=_failed_replicates(estimator, uncertainty),
     )
 

@@ -10,13 +10,15 @@ from depm_engine.eggs.ageing import CohortAgeing
 from depm_engine.eggs.area import AreaOptions, check_area
 from depm_engine.errors import Fault, refuse, some, suggest
 from depm_engine.methods.depm.aged_survey import AgedSurvey, age_survey
-from depm_engine.methods.depm.options import DepmOptions
+from depm_engine.methods.depm.options import JACKKNIVES, DepmOptions
 from depm_engine.schema import Ints
 from depm_engine.tables.adults import Fish
 from depm_engine.tables.stations import Station
 from depm_engine.tables.table import Table
 
 MAX_STRATA = 50
+MAX_LEFT_OUT = 20_000
+"""The jackknife's time grows as the square of the number of stations."""
 MAX_STRATUM_REPLICATES = 5_000_000
 
 
@@ -67,6 +69,10 @@ def prepare(data: DepmData, options: DepmOptions) -> Inputs:
         if options.bootstrap.unit == "transect":
             aged.survey.tows.require("transect", why="whole transects are to be resampled")
 
+    if options.interval in JACKKNIVES and (tows := sum(len(aged.survey.tows) for aged in surveys)) > MAX_LEFT_OUT:
+        detail = f"{options.interval} takes at most {MAX_LEFT_OUT:,} stations, and there are {tows:,}; use bootstrap"
+        refuse([Fault(pointer="/options/interval", detail=detail)])
+
     fish = [table for table in (data.adults, *data.pooled_adults) if table is not None]
     inputs = Inputs(surveys, read_adults(fish, options.adults) if fish else None, [table.name for table in fish], [])
     if options.strata is None:
@@ -100,6 +106,11 @@ def _request_faults(data: DepmData, options: DepmOptions) -> Iterator[Fault]:
             options.strata and (given.p0 or given.spawning_area),
             "/options/strata",
             "one given p0 or spawning_area cannot be shared among strata; remove it, or assess each stratum alone",
+        ),
+        (
+            options.interval == "local" and options.bootstrap.unit == "transect",
+            "/options/interval",
+            "local compares neighbouring stations, not transects; use jackknife, or set bootstrap.unit to station",
         ),
         (
             len(set(options.models)) < len(options.models),

@@ -14,6 +14,9 @@ from depm_engine.given import Given, GivenPositive, GivenShare
 from depm_engine.schema import Options, Positive
 from depm_engine.stats.resampling import BootstrapOptions
 
+Interval = Literal["bootstrap", "jackknife", "local", "delta", "sum_of_cv2"]
+JACKKNIVES = ("jackknife", "local")
+
 Factor = Literal["p0", "spawning_area", "sex_ratio", "spawning_fraction", "relative_fecundity"]
 """Biomass is the first two over the last three."""
 
@@ -85,7 +88,7 @@ class DepmOptions(Options):
     adults: AdultOptions = AdultOptions()
     given: GivenParameters = GivenParameters()
     strata: Strata | None = None
-    interval: Literal["bootstrap", "delta", "sum_of_cv2"] = "bootstrap"
+    interval: Interval = "bootstrap"
     bootstrap: SurveyBootstrap = SurveyBootstrap()
     sensitivity: dict[Factor, Range] = Field(default_factory=dict)
     """The range over which to move each parameter: by default, its interval."""

@@ -50,6 +50,13 @@ class Production:
         fits = {name: model.fit(counts, z) for name, model in self.models.items()}
         return {f"{name}.{part}": getattr(fit, part) for name, fit in fits.items() for part in ("p0", "z")}
 
+    @property
+    def effective_stations(self) -> float:
+        """Kish's effective sample size, (Σx)² / Σx², of the fitted tows' weighted densities."""
+        eggs = self.catches.eggs
+        caught = np.bincount(eggs.tow, eggs.density_m2 * self.catches.weight[eggs.tow])
+        return float(1 / np.sum((caught / caught.sum()) ** 2)) if caught.any() else 0.0
+
     @cached_property
     def unreplicated(self) -> Bools:
         """The strata whose eggs all lie in units that have no other to be redrawn in place of."""

@@ -45,16 +45,37 @@ def resample(estimator: Estimator, options: DepmOptions, run: Run) -> Draws:
     return bootstrap(block, options.bootstrap, run, width + (hauls.design.units if hauls else 0))
 
 
+def with_stations(estimator: Estimator, counts: Floats, z: Floats | None = None) -> Draws:
+    """The quantities when the egg survey's units count so many times each, and a given z is `z` or else as given."""
+    if estimator.production is None:
+        return {}
+    if z is None and "z" in estimator.given:
+        z = np.full(len(counts), estimator.given["z"].mean)
+    return estimator.quantities(_not_given(_egg_parameters(estimator.production, counts, z), estimator), len(counts))
+
+
+def with_hauls(estimator: Estimator, counts: Floats) -> Draws:
+    """The quantities when the hauls count so many times each."""
+    if estimator.hauls is None:
+        return {}
+    return estimator.quantities(_not_given(_adult_parameters(estimator.hauls, counts), estimator), len(counts))
+
+
+@np.errstate(all="ignore")
 def haul_influence(estimator: Estimator) -> Draws:
     """See `influence`. Empty with no adults."""
-    if (hauls := estimator.hauls) is None:
+    hauls = estimator.hauls
+    return {} if hauls is None else influence(lambda counts: with_hauls(estimator, counts), hauls.design)
+
+
+@np.errstate(all="ignore")
+def z_variance(estimator: Estimator) -> Draws:
+    """The variance that each quantity takes from a given z, to first order, for intervals that do not `resample`."""
+    z, production = estimator.given.get("z"), estimator.production
+    if z is None or not z.error or production is None:
         return {}
-
-    def quantities(counts: Floats) -> Draws:
-        return estimator.quantities(_not_given(_adult_parameters(hauls, counts), estimator), len(counts))
-
-    with np.errstate(all="ignore"):
-        return influence(quantities, hauls.design)
+    moved = with_stations(estimator, np.ones((2, production.design.units)), z.mean + np.array([-_STEP, _STEP]))
+    return {name: ((above - below) / (2 * _STEP) * z.error) ** 2 for name, (below, above) in moved.items()}
 
 
 def given_variance(estimator: Estimator) -> Draws:

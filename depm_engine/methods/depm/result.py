@@ -110,7 +110,9 @@ class DepmDiagnostics(Output):
     positive_stations: int
     positive_stations_at_edge: int
     fitted_stations: int
-    """These two include the pooled surveys'."""
+    """These three include the pooled surveys'."""
+    effective_stations: float
+    """How many stations with equal catches would share the eggs as evenly as the fitted ones do."""
     fitted_rows: int
     hauls: int
     fish: int

@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from depm_engine.methods.depm.estimator import Estimator
-from depm_engine.methods.depm.options import DepmOptions
+from depm_engine.methods.depm.jackknife import LeftOut, leave_out
+from depm_engine.methods.depm.options import JACKKNIVES, DepmOptions
 from depm_engine.methods.depm.replicates import given_variance, haul_influence, resample, scale_of
 from depm_engine.methods.depm.result import UNITS, Correlation
 from depm_engine.results import Estimate
@@ -26,7 +27,6 @@ _PRODUCTS = {
     "females": ("p0", "spawning_area", "spawning_fraction", "batch_fecundity"),
     "total_egg_production": ("p0", "spawning_area"),
 }
-_NO_SPREAD = 1e-9
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,12 @@ class Uncertainty:
     interval: str
     draws: Draws
     influence: Draws
+    left_out: LeftOut | None = None
+    """In place of `draws`, for the jackknife's intervals."""
+
+    @property
+    def replicates(self) -> int:
+        return self.left_out.replicates if self.left_out else len(self.draws.get("biomass", ()))
 
     def estimate(self, name: str, column: int = 0) -> Estimate | None:
         """The quantity's total, or its value in stratum `column`, counted from 1. None if it is unknown."""
@@ -44,9 +50,11 @@ class Uncertainty:
             return self.estimator.given[part].estimate(unit, scale_of(part))
         if not math.isfinite(value):
             return None
+        if self.left_out and value:
+            return self.left_out.estimate(name, column, value, unit)
         se = self._se(name, column)
         # No spread at all, as of exact givens or a survey with no eggs, is ignorance and not certainty.
-        if not (value and math.isfinite(se) and se > _NO_SPREAD * abs(value)):
+        if not (value and math.isfinite(se) and se > intervals.NO_SPREAD * abs(value)):
             return Estimate(value=value, unit=unit)
         if self.interval == "bootstrap":
             return intervals.estimate(value, unit, se, *_percentiles(self.draws[name][:, column]))
@@ -55,12 +63,14 @@ class Uncertainty:
         return intervals.normal_estimate(value, se, unit, _BOUNDS[scale_of(part)])
 
     def failures(self, name: str) -> int:
+        if self.left_out and name in self.estimator.values:
+            return self.left_out.failures(name) if self.estimator.values[name][0] else 0
         return int((~np.isfinite(self.draws[name][:, 0])).sum()) if name in self.draws else 0
 
     def adult_correlations(self) -> list[Correlation]:
         slopes = {name: self.influence[name][:, 0] for name in OF_ADULTS if self.influence}
         sizes = {name: math.hypot(*slope) for name, slope in slopes.items()}
-        varied = [name for name, size in sizes.items() if size > _NO_SPREAD * self.estimator.values[name][0]]
+        varied = [name for name, size in sizes.items() if size > intervals.NO_SPREAD * self.estimator.values[name][0]]
         return [
             Correlation(first=a, second=b, correlation=float(np.sum(slopes[a] * slopes[b]) / (sizes[a] * sizes[b])))
             for a, b in combinations(varied, 2)
@@ -89,6 +99,9 @@ class Uncertainty:
 
 
 def measure_uncertainty(estimator: Estimator, options: DepmOptions, run: Run) -> Uncertainty:
+    if options.interval in JACKKNIVES:
+        left_out = leave_out(estimator, options.interval == "local", run)
+        return Uncertainty(estimator, options.interval, {}, haul_influence(estimator), left_out)
     return Uncertainty(estimator, options.interval, resample(estimator, options, run), haul_influence(estimator))
 
 

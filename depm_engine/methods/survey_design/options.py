@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from depm_engine.eggs.mortality import ModelName
+from depm_engine.methods.depm.options import Interval
 from depm_engine.schema import Options
 from depm_engine.simulation import Sampling, World
 from depm_engine.stats.resampling import BootstrapOptions
@@ -15,7 +16,7 @@ class Analysis(Options):
 
     profile: Literal["default", "ward2022"] = "default"
     model: ModelName | None = None
-    interval: Literal["bootstrap", "delta", "sum_of_cv2"] | None = None
+    interval: Interval | None = None
     given_z_cv: Annotated[float, Field(ge=0, le=1)] | None = None
     """Give each assessment a z from elsewhere, such as earlier years, that is known to this CV. By default z is
     fitted to each survey."""

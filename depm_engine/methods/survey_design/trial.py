@@ -17,7 +17,6 @@ from depm_engine.simulation import World, known_options
 from depm_engine.simulation.noise import factors
 from depm_engine.tables.adults import Fish
 from depm_engine.tables.stations import Station
-from depm_engine.tables.table import Table
 from depm_engine.tables.validation import validate_table
 
 
@@ -29,9 +28,7 @@ class Outcome:
 
 
 def as_data(rows: dict[str, list[dict[str, Any]]]) -> DepmData:
-    # Simulated fish need no checking, which would take as long as the assessment.
-    fish = [Fish.model_construct(**row) for row in rows["adults"]]
-    return DepmData(validate_table(Station, rows["stations"]), Table("adults", fish, range(1, len(fish) + 1)))
+    return DepmData(validate_table(Station, rows["stations"]), validate_table(Fish, rows["adults"]))
 
 
 def depm_options(world: World, analysis: Analysis, replicates: int, rng: np.random.Generator) -> dict[str, Any]:

@@ -144,7 +144,7 @@ def test_with_no_adults_there_is_production_but_no_biomass():
     assert "no_adults" in codes(result)
 
 
-@pytest.mark.parametrize("interval", ["bootstrap", "delta", "sum_of_cv2"])
+@pytest.mark.parametrize("interval", ["bootstrap", "jackknife", "local", "delta", "sum_of_cv2"])
 def test_one_haul_gives_no_interval(interval):
     rows = [row if row["haul"] == "H01" else row | {"pof_day": None, "hydrated": None} for row in ADULTS]
     result = adults_only(rows, interval=interval)

@@ -43,7 +43,7 @@ def test_a_shared_z_is_one_slope_with_an_intercept_for_each_stratum():
     assert [result.z.value, *(stratum.z.value for stratum in result.strata)] == pytest.approx([z] * 3, rel=1e-6)
 
 
-@pytest.mark.parametrize("interval", ["bootstrap", "delta", "sum_of_cv2"])
+@pytest.mark.parametrize("interval", ["bootstrap", "jackknife", "local", "delta", "sum_of_cv2"])
 @pytest.mark.parametrize("strata", [{}, {"z": "separate"}, {"adults": "shared"}])
 def test_the_equation_holds_for_the_total_and_each_stratum(strata, interval):
     result = sardine(TOWS, FISH, strata=strata, interval=interval, **PLAIN)

@@ -132,7 +132,7 @@ def test_doubtful_fits_are_warned_of():
     assert not {"negative_z", "few_positive_stations", "models_disagree"} & codes(sardine(models=["nb2", "nls"]))
 
 
-@pytest.mark.parametrize("interval", ["bootstrap", "delta", "sum_of_cv2"])
+@pytest.mark.parametrize("interval", ["bootstrap", "jackknife", "local", "delta", "sum_of_cv2"])
 def test_a_survey_with_no_eggs_gets_a_plain_answer(interval):
     result = sardine(changed(STATIONS, **NO_EGGS), interval=interval)
     assert (result.biomass.value, result.biomass.high, result.p0, result.z) == (0, None, None, None)

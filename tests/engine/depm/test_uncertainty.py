@@ -76,7 +76,7 @@ def test_transects_are_redrawn_whole():
     assert refusal(sardine, changed(STATIONS, transect=None), bootstrap={"unit": "transect"}).column == "transect"
 
 
-@pytest.mark.parametrize("interval", ["bootstrap", "delta", "sum_of_cv2"])
+@pytest.mark.parametrize("interval", ["bootstrap", "jackknife", "local", "delta", "sum_of_cv2"])
 def test_doubt_about_a_given_z_reaches_the_biomass(interval):
     exact, doubted = (sardine(given={"z": {"value": 0.5, "se": se}}, interval=interval) for se in (0, 0.3))
     assert doubted.biomass.value == exact.biomass.value
