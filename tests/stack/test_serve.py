@@ -1,9 +1,11 @@
 import json
+import re
 import signal
 import socket
 import stat
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
 from psycopg.conninfo import conninfo_to_dict
@@ -23,6 +25,9 @@ def test_the_demo_is_printed_and_is_still_there_after_ctrl_c(tmp_path):
         assert f"biomass: {version['result']['biomass']['value']:,.0f} t" in service.output()
         assert f"Serving at {service.url}" in service.output()
         assert service.key not in service.output()
+        address, _, token = re.search(r"http\S+#link=\S+", service.output())[0].partition("#link=")
+        page = httpx.post(address, data={"link": token}, follow_redirects=True, trust_env=False)
+        assert f"{version['result']['biomass']['value']:,.0f} t" in page.text
         assert stat.S_IMODE(service.home.key_file.stat().st_mode) == 0o600
 
         processes = [Started.of(each.pid) for each in psutil.Process(service.process.pid).children(recursive=True)]

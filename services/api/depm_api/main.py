@@ -11,6 +11,7 @@ import uvicorn
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from depm_api import pages
 from depm_api.bodies import LARGE_AT_ONCE
 from depm_api.endings import Endings
 from depm_api.metrics import Metrics
@@ -41,7 +42,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.large_bodies = asyncio.Semaphore(LARGE_AT_ONCE)
     app.add_middleware(Envelope, metrics=app.state.metrics, max_body_bytes=settings.max_body_bytes)
     replace_default_errors(app)
-    for router in routers():
+    for router in [*routers(), pages.router]:
         app.include_router(router)
     return app
 

@@ -50,7 +50,7 @@ def describe(key: Key) -> KeyView:
 def create_key(session: Session, request: KeyRequest) -> tuple[Key, str]:
     """The key and its secret, which cannot be had again."""
     secret = "depm_" + secrets.token_urlsafe(32)
-    key = Key(**request.model_dump(), secret_sha256=_hash(secret))
+    key = Key(**request.model_dump(), secret_sha256=hash_secret(secret))
     session.add(key)
     session.flush()
     return key, secret
@@ -59,11 +59,11 @@ def create_key(session: Session, request: KeyRequest) -> tuple[Key, str]:
 def authenticate(session: Session, secret: str | None) -> Key:
     if not secret:
         raise UnauthenticatedError("no key was sent; send the header `Authorization: Bearer KEY`")
-    hashed = _hash(secret)
+    hashed = hash_secret(secret)
     query = select(Key).where(Key.secret_sha256 == hashed)
     key = session.scalar(query)
     first = settings_of(session).admin_key
-    if key is None and first and secrets.compare_digest(hashed, _hash(first.get_secret_value())):
+    if key is None and first and secrets.compare_digest(hashed, hash_secret(first.get_secret_value())):
         session.execute(insert(Key).values(name="admin", role="admin", secret_sha256=hashed).on_conflict_do_nothing())
         key = session.scalar(query)
     if key is None or key.revoked_at:
@@ -91,6 +91,6 @@ def revoke_key(session: Session, key_id: UUID) -> Key:
     return key
 
 
-def _hash(secret: str) -> str:
+def hash_secret(secret: str) -> str:
     # A slow hash adds nothing to a secret of 256 random bits.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

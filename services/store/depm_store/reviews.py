@@ -42,9 +42,13 @@ class ReviewView(Output):
     links: dict[str, str]
 
 
+def may_approve(session: Session, key: Key, version: Version) -> bool:
+    return version.key_id != key.id or settings_of(session).allow_self_approval
+
+
 def add_review(session: Session, key: Key, version: Version, decision: Decision) -> ReviewView:
     require_role(key, "reviewer")
-    if decision.status == "approved" and version.key_id == key.id and not settings_of(session).allow_self_approval:
+    if decision.status == "approved" and not may_approve(session, key, version):
         raise ForbiddenError(
             "your key submitted this version, and so may not approve it; ask another reviewer, "
             "or have the operator set DEPM_ALLOW_SELF_APPROVAL"

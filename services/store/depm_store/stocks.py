@@ -46,15 +46,21 @@ def list_stocks(session: Session, key: Key, window: Window) -> Slice[StockView]:
     return Slice([_describe(row) for row in found.items], found.cursor)
 
 
+def names_of(session: Session, key: Key, stock: str) -> list[str]:
+    """Those of the stock's assessments."""
+    require_stock(key, stock)
+    query = select(Assessment.name).filter_by(stock=stock).distinct().order_by(Assessment.name)
+    if names := list(session.scalars(query)):
+        return names
+    raise NotFoundError(f"{stock} has no assessment; check the stock's name, or submit one")
+
+
 def series(
     session: Session, key: Key, stock: str, name: str, which: Literal["approved", "latest"], quantity: str
 ) -> tuple[Series, list[Version]]:
     """The series of a top-level estimate, and the versions behind it."""
-    require_stock(key, stock)
-    names = session.scalars(select(Assessment.name).filter_by(stock=stock).distinct().order_by(Assessment.name)).all()
-    if name not in names:
-        remedy = f"set `name` to one of {some(names)}" if names else "check the stock's name, or submit one"
-        raise NotFoundError(f"{stock} has no assessment named {name}; {remedy}")
+    if name not in (names := names_of(session, key, stock)):
+        raise NotFoundError(f"{stock} has no assessment named {name}; set `name` to one of {some(names)}")
     found = versions.stock_versions(session, key, stock, name, which)
     if found and not any(quantity in version.result for version in found):
         known = list(dict.fromkeys(n for version in found for n in version.result if estimate_in(version.result, n)))

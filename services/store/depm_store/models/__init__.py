@@ -3,7 +3,7 @@
 from depm_store.models.base import Base
 from depm_store.models.datasets import Content, Dataset, File, Reading, Revision
 from depm_store.models.jobs import IdempotencyKey, Job, JobStatus
-from depm_store.models.keys import Key, Role
+from depm_store.models.keys import Key, Role, SignIn, SignInKind
 from depm_store.models.versions import Assessment, Review, Verification, Version, VersionStatus, VersionTable
 
 __all__ = [
@@ -20,6 +20,8 @@ __all__ = [
     "Review",
     "Revision",
     "Role",
+    "SignIn",
+    "SignInKind",
     "Verification",
     "Version",
     "VersionStatus",

@@ -56,6 +56,14 @@ def _keys() -> None:
         _column("revoked_at", TIME, nullable=True),
         _one_of("role", "reader", "submitter", "reviewer", "admin"),
     )
+    op.create_table(
+        "sign_ins",
+        _column("token_sha256", sa.Text, primary_key=True),
+        _column("kind", sa.Text),
+        _key_id(),
+        _column("expires_at", TIME),
+        _one_of("kind", "cookie", "link"),
+    )
 
 
 def _datasets() -> None:
