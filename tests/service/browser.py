@@ -42,8 +42,10 @@ def visit(browser, url, key=None):
     assert troubles == []
 
 
-def press(page, button):
-    page.get_by_role("button", name=button, exact=True).click()
+def press(page, name, role="button"):
+    """If that leads to another page, wait until its scripts have run."""
+    page.get_by_role(role, name=name, exact=True).click()
+    page.wait_for_load_state("domcontentloaded")
 
 
 class Visitor(Client):

@@ -73,7 +73,7 @@ def upload_stations(page):
     for row in theirs:
         row["Lat"], row["Tow day"], row["Tow clock"] = row.pop("latitude"), row["time"][:10], row.pop("time")[11:16]
         row["Last"] = row.pop("stage_12")
-    page.get_by_role("link", name="Upload", exact=True).click()
+    press(page, "Upload", "link")
     choose_file(page, "eggs 2019.csv", as_csv([*theirs, theirs[0] | {"survey": "trial"}]))
     expect(page.locator(".faults")).to_contain_text("this column is missing")
     expect(page.locator("#save")).to_be_disabled()
@@ -94,7 +94,7 @@ def upload_adults(page):
     theirs = rows("adults.csv")
     for row in theirs:
         row["Mass"], row["sex"] = f"{float(row.pop('weight_g')) / 1000:.4f}", {"M": "7", "F": "8"}[row["sex"]]
-    page.get_by_role("link", name="Upload another table").click()
+    press(page, "Upload another table", "link")
     page.get_by_label("Kind of table").select_option("adults")
     change(page, lambda: choose_file(page, "fish.csv", as_csv(theirs)))
     change(page, lambda: page.get_by_label("weight_g", exact=True).select_option("Mass"))
@@ -106,7 +106,7 @@ def upload_adults(page):
 
 
 def fill_in_the_form(page, options, folder):
-    page.get_by_role("link", name="Start an assessment").click()
+    press(page, "Start an assessment", "link")
     page.locator("#assess [name=stock]").fill("sardine")
     page.locator("[name=year]").fill("2019")
     page.locator("[name='data/stations']").select_option(label="eggs-2019, revision 1")
@@ -159,7 +159,7 @@ def test_from_files_to_an_approved_and_exported_estimate(api, browser, tmp_path)
         expect(page.get_by_role("button", name="Approve")).to_have_count(0)
         first = page.url
 
-        page.get_by_role("link", name="Change and run again").click()
+        press(page, "Change and run again", "link")
         control(page, "adults", "spawning_days").fill("1 2")
         assert settings(page) == options | {"adults": {"spawning_days": [1, 2]}}
         press(page, "Start the assessment")
@@ -177,16 +177,16 @@ def test_from_files_to_an_approved_and_exported_estimate(api, browser, tmp_path)
         api.work()
         expect(page.locator("#reruns")).to_contain_text("Agrees to the last digit")
         with page.expect_download() as bundle:
-            page.get_by_role("link", name="Bundle").click()
+            press(page, "Bundle", "link")
         assert "request.json" in zipfile.ZipFile(bundle.value.path()).namelist()
 
-        page.get_by_role("link", name="2019 base", exact=True).click()
-        page.get_by_role("link", name="What changed").click()
+        press(page, "2019 base", "link")
+        press(page, "What changed", "link")
         expect(page.locator("#split tr", has_text="%")).to_have_text(
             [re.compile("Spawning fraction"), re.compile("In all")]
         )
 
-        page.get_by_role("link", name="sardine", exact=True).click()
+        press(page, "sardine", "link")
         interval = f"{clean.low:,.0f} to {clean.high:,.0f}"
         expect(page.locator("#series tbody")).to_contain_text(re.compile(rf"{clean.value:,.0f}\s+{interval}"))
         with page.expect_download() as export:
@@ -256,7 +256,7 @@ def test_a_workbooks_sheet_is_chosen_and_a_refused_name_keeps_the_file(api, brow
         page.locator("[name=dataset]").fill("fish")
         press(page, "Save the dataset")
         expect(page.locator("dl")).to_contain_text("Adults, 3 rows")
-        page.get_by_role("link", name="Upload a new revision").click()
+        press(page, "Upload a new revision", "link")
         change(page, lambda: choose_file(page, "again.xlsx", content.getvalue()))
         press(page, "Save the dataset")
         expect(page.locator(".note")).to_contain_text("no new one was made")

@@ -5,7 +5,8 @@ import { Settings } from "./settings.js";
 const form = document.querySelector("#upload");
 const settings = new Settings(form);
 const [preview, refusal, save, verdict] = ["preview", "refusal", "save", "verdict"].map((id) => document.getElementById(id));
-let newest;
+let newest, previewed;
+let suggested = "";
 
 async function send(address, signal) {
   try {
@@ -15,12 +16,16 @@ async function send(address, signal) {
   }
 }
 
+const nameOf = (file) => file.name.replace(/\.\w+$/, "").replace(/[^\w.-]+/g, "-").replace(/^[_.-]+/, "").slice(0, 100);
 const complaint = ({ response, page }) => page.querySelector("[role=alert]") ?? `The service answered ${response.status}.`;
 
 async function refresh() {
-  if (!form.elements.file.files.length) return;
+  const [file] = form.elements.file.files;
+  if (!file) return;
+  if (form.elements.dataset.value === suggested) form.elements.dataset.value = suggested = nameOf(file);
   newest?.abort();
   newest = new AbortController();
+  previewed = settings.text.value;
   save.disabled = true;
   verdict.textContent = "Reading…";
   const answer = await send("/upload/preview", newest.signal);
@@ -59,9 +64,6 @@ function codes(text) {
 form.addEventListener("change", ({ target }) => {
   const row = target.closest("[data-column]");
   if (row) settings.set(["columns", row.dataset.column], rule(row));
-  if (target.name === "file" && target.files.length) {
-    form.elements.dataset.value ||= target.files[0].name.replace(/\.\w+$/, "").replace(/[^\w.-]+/g, "-").replace(/^[_.-]+/, "").slice(0, 100);
-  }
   if (!["dataset", "stock"].includes(target.name)) refresh();
 });
 
@@ -80,6 +82,7 @@ form.addEventListener("keydown", (event) => {
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
+  if (settings.text.value !== previewed) return refresh();
   save.disabled = true;
   const answer = await send("/upload");
   if (answer?.response.redirected) return location.assign(answer.response.url);
