@@ -51,7 +51,10 @@ def test_no_route_shows_or_changes_another_stock(api):
     version = api.assess(quick_request(stock="hidden", data={"numbers_at_length": {"dataset": "hidden"}}))
     api.review(version, "approved")
     queued = api.submit(quick_request(stock="hidden"))
+    schedule = api.call("POST", "/v1/schedules", json={"request": quick_request(stock="hidden"), "cron": "0 0 * * *"})
+    batch = api.call("POST", "/v1/batches", json={"requests": [quick_request(stock="hidden"), quick_request()]})
     theirs = {"stock": "hidden", "dataset": "hidden", "job_id": queued["id"]}
+    theirs |= {"schedule_id": schedule["id"], "batch_id": batch["id"]}
     rest = {"year": 2013, "name": "base", "version": 1, "revision": 1, "place": "numbers_at_length"}
     outsider = api.holder("reviewer", ["sardine"])
     for method, path in routes(**theirs, **rest, table=next(iter(version["tables"]))):

@@ -17,7 +17,7 @@ from depm_api.openapi import as_text, specification
 from depm_engine import Run
 from depm_engine.methods import NAMES
 from depm_io.local import load_request
-from tests.service.rig import NUMBERS, Api
+from tests.service.rig import NUMBERS, Api, quick_request
 from tests.support import EXAMPLES, ROOT
 
 COMMITTED = ROOT / "openapi" / "openapi.json"
@@ -63,6 +63,15 @@ def stocked(new_database, redis_server_url):
         version = api.assess()
         names = {"dataset": "numbers", "revision": 1, "job_id": version["job"], "method": "depm"}
         names |= {"table": next(iter(version["tables"])), "place": "numbers_at_length"}
+        # No scheduler runs here, so nothing is ever sent to the webhooks that schemathesis makes up. Keep it so.
+        webhook = api.call("POST", "/v1/webhooks", json={"url": api.url})
+        timed = {"request": quick_request(), "cron": "0 0 * * *"}
+        names |= {
+            "webhook_id": webhook["id"],
+            "delivery_id": api.call("POST", webhook["links"]["ping"])["id"],
+            "schedule_id": api.call("POST", "/v1/schedules", json=timed)["id"],
+            "batch_id": api.call("POST", "/v1/batches", json={"requests": [quick_request()]})["id"],
+        }
         yield api, names | {key: version[key] for key in ("stock", "year", "name", "version")}
 
 
@@ -74,7 +83,8 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_its_schema(sto
 
     def check(case):
         case.call_and_validate(base_url=api.url, headers=headers, checks=CHECKS, timeout=120)
-        if known := names.keys() & (case.path_parameters or {}).keys():  # random names alone would all be 404s
+        known = names.keys() & (case.path_parameters or {}).keys()  # random names alone would all be 404s
+        if known and case.method != "DELETE":
             case.path_parameters |= {key: names[key] for key in known}
             case.call_and_validate(base_url=api.url, headers=headers, checks=CHECKS, timeout=120)
 

@@ -44,3 +44,8 @@ def require_stock(key: Key, stock: str | None) -> None:
 def visible(key: Key, stock: SQLColumnExpression[Any]) -> ColumnElement[bool]:
     """The condition that keeps a query to the key's stocks."""
     return true() if key.stocks is None else stock.in_(key.stocks)
+
+
+def all_visible(key: Key, stocks: SQLColumnExpression[Any]) -> ColumnElement[bool]:
+    """The same, for an array of stocks: the key must have them all."""
+    return true() if key.stocks is None else stocks.bool_op("<@")(key.stocks)

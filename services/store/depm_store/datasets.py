@@ -1,6 +1,7 @@
 """Named tables, each a series of revisions that never change."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -106,6 +107,14 @@ def find_dataset(session: Session, key: Key, name: str) -> Dataset:
     if dataset := session.scalar(select(Dataset).where(Dataset.name == name, visible(key, Dataset.stock))):
         return dataset
     raise NotFoundError(f"there is no dataset {name} that your key may read; check the name, or upload it")
+
+
+def hold(session: Session, names: Iterable[str]) -> list[Dataset]:
+    """Fix which revision of each is the newest, for the rest of this session. No upload has to wait for it."""
+    found = list(session.scalars(select(Dataset).where(Dataset.name.in_(names))))
+    # A session reads a row anew only once nothing refers to its object.
+    session.info.setdefault("held", []).extend(found)
+    return found
 
 
 def find_revision(session: Session, key: Key, name: str, number: int | None = None) -> Revision:

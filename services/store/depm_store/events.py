@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from depm_engine.results import Output
+from depm_store import outbox
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Event:
     """The thing that it happened to, as the API shows it."""
 
 
-LISTENERS: list[Callable[[Session, Event], None]] = []
+LISTENERS: list[Callable[[Session, Event], None]] = [outbox.add_event]
 """Each may write to the session, and must do nothing that a rollback cannot undo."""
 
 

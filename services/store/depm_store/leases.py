@@ -53,9 +53,9 @@ def hold(session: Session, lease: Lease) -> Job | None:
     return session.scalar(query.with_for_update(of=Job, key_share=True))
 
 
-def limit_idling(session: Session) -> None:
+def limit_idling(session: Session, seconds: float | None = None) -> None:
     """Have PostgreSQL end this transaction if its process freezes, which would otherwise keep its locks for ever."""
-    milliseconds = str(round(settings_of(session).lease_s * 1000))
+    milliseconds = str(round((seconds or settings_of(session).lease_s) * 1000))
     session.execute(select(func.set_config("idle_in_transaction_session_timeout", milliseconds, True)))
 
 

@@ -1,9 +1,9 @@
 """What an operator can set, each as an environment variable such as `DEPM_DATABASE_URL`."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import Field, IPvAnyNetwork, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from depm_engine.errors import DepmError
 
@@ -39,6 +39,10 @@ class Settings(BaseSettings):
     """The threads of one job; by default, one for each core."""
     warm_up: bool = True
     """Whether a worker compiles the kernels before it takes jobs."""
+    webhook_allowed_networks: Annotated[list[IPvAnyNetwork], NoDecode] = []
+    """What webhooks may reach besides the public internet, such as `10.1.0.0/16,127.0.0.1`."""
+    webhook_timeout_s: PositiveFloat = 10
+    """How long a receiver has to answer, from the first try to connect."""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     @field_validator("admin_key")
@@ -47,6 +51,11 @@ class Settings(BaseSettings):
         if key and not all("!" <= char <= "~" for char in key.get_secret_value()):
             raise ValueError("use only ASCII letters, digits and punctuation, with no spaces")
         return key
+
+    @field_validator("webhook_allowed_networks", mode="before")
+    @classmethod
+    def _split_at_commas(cls, networks: object) -> object:
+        return networks.replace(",", " ").split() if isinstance(networks, str) else networks
 
     def database(self) -> str:
         return _required("DEPM_DATABASE_URL", self.database_url, ("postgresql://", "postgres://"))

@@ -1,12 +1,16 @@
 """From a request to a queued job: every check that needs no fitting, with every input and default pinned."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
+from pydantic import ValidationError
 from sqlalchemy.orm import Session
 
 from depm_engine.errors import Fault, InvalidInputError, parse
 from depm_engine.given import VersionReference
+from depm_engine.method import MAX_TABLES_IN_LIST
 from depm_engine.methods import find_method
 from depm_engine.results import Notice, Output
 from depm_engine.tables.table import Row, Table
@@ -15,9 +19,11 @@ from depm_io.request import DatasetSource, Request, RowsSource, StockSource
 from depm_store import datasets, jobs, readings, references
 from depm_store.access import require_role, require_stock
 from depm_store.errors import NotFoundError
-from depm_store.models import Job, Key, Reading
+from depm_store.models import Job, Key, Reading, Revision
 from depm_store.readings import Packed
 
+_MAX_SLOTS = 20
+"""More than any method has."""
 MAX_SKIPPED_LISTED = 1000
 MAX_REQUEST_ROWS = 1_000_000
 """In all of a request's tables. A few bytes of request can name many large datasets."""
@@ -89,6 +95,22 @@ def accept(session: Session, key: Key, checked: Plan) -> Job:
     readings.save(session, checked.unsaved)
     inputs = {place: record.model_dump(mode="json") for place, record in checked.inputs.items()}
     return jobs.enqueue(session, key, "assessment", checked.request, inputs, checked.readings)
+
+
+def named_revisions(session: Session, key: Key, document: dict[str, Any]) -> list[tuple[DatasetSource, Revision]]:
+    """The datasets that an unchecked request names, without loading them. What is amiss is left for `plan` to tell."""
+    data, found = document.get("data"), []
+    for slot in islice(data.values(), _MAX_SLOTS) if isinstance(data, dict) else ():
+        for written in slot[:MAX_TABLES_IN_LIST] if isinstance(slot, list) else [slot]:
+            with suppress(ValidationError, NotFoundError):
+                source = DatasetSource.model_validate(written)
+                found.append((source, datasets.find_revision(session, key, source.dataset, source.revision)))
+    return found
+
+
+def faults_under(pointer: str, error: InvalidInputError) -> list[Fault]:
+    """The faults of a request that lies at `pointer` in a larger body."""
+    return [fault.model_copy(update={"pointer": pointer + (fault.pointer or "")}) for fault in error.faults]
 
 
 class _Sources:

@@ -6,10 +6,13 @@ from collections.abc import Callable
 
 from redis import RedisError
 
-from depm_store import leases
+from depm_store import firing, leases, outbox
 from depm_store.database import OUTAGES, Store
+from depm_store.errors import QuotaError
+from depm_store.logs import log_context
+from depm_worker.delivery import deliver_webhooks
 
-Duty = Callable[[Store], None]
+Duty = Callable[[Store], object]
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +28,29 @@ def resend_lost_jobs(store: Store) -> None:
         leases.resend_lost(session, waiting)
 
 
+def fire_schedules(store: Store) -> None:
+    with store.transaction() as session:
+        due = firing.due_schedules(session)
+    for schedule_id in due:
+        with log_context(schedule_id=str(schedule_id)):
+            try:
+                with store.transaction() as session:
+                    firing.fire(session, schedule_id)
+            except QuotaError:
+                log.warning("a schedule waits for room in its owner's queue")
+
+
+def forget_old_deliveries(store: Store) -> None:
+    with store.transaction() as session:
+        outbox.forget_old(session)
+
+
 DUTIES: list[Duty] = [
     reclaim_expired_jobs,
     resend_lost_jobs,
+    fire_schedules,
+    deliver_webhooks,
+    forget_old_deliveries,
 ]
 """Each is done once every `sweep_interval_s`, in a thread of its own, so that a slow one delays no other."""
 

@@ -2,15 +2,20 @@
 
 from depm_store.models.base import Base
 from depm_store.models.datasets import Content, Dataset, File, Reading, Revision
-from depm_store.models.jobs import IdempotencyKey, Job, JobStatus
+from depm_store.models.jobs import Batch, IdempotencyKey, Job, JobStatus
 from depm_store.models.keys import Key, Role, SignIn, SignInKind
+from depm_store.models.schedules import RunOutcome, Schedule, ScheduleRun, Trigger
 from depm_store.models.versions import Assessment, Review, Verification, Version, VersionStatus, VersionTable
+from depm_store.models.webhooks import Delivery, DeliveryStatus, Webhook
 
 __all__ = [
     "Assessment",
     "Base",
+    "Batch",
     "Content",
     "Dataset",
+    "Delivery",
+    "DeliveryStatus",
     "File",
     "IdempotencyKey",
     "Job",
@@ -20,10 +25,15 @@ __all__ = [
     "Review",
     "Revision",
     "Role",
+    "RunOutcome",
+    "Schedule",
+    "ScheduleRun",
     "SignIn",
     "SignInKind",
+    "Trigger",
     "Verification",
     "Version",
     "VersionStatus",
     "VersionTable",
+    "Webhook",
 ]

@@ -4,13 +4,27 @@ from datetime import datetime
 from typing import Literal
 from uuid import UUID
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import ARRAY, ForeignKey, Index, Text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from depm_store.models.base import Base, Json, Now, Position, PublicId, one_of
 from depm_store.models.keys import Key
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+class Batch(Base):
+    """Jobs that were accepted together."""
+
+    __tablename__ = "batches"
+
+    id: Mapped[PublicId]
+    position: Mapped[Position]
+    stocks: Mapped[list[str]] = mapped_column(ARRAY(Text))
+    key_id: Mapped[UUID] = mapped_column(ForeignKey(Key.id))
+    created_at: Mapped[Now]
+
+    key: Mapped[Key] = relationship(lazy="joined", innerjoin=True)
 
 
 class Job(Base):
@@ -31,6 +45,7 @@ class Job(Base):
     """The id of each table's reading, by its place in the request."""
     key_id: Mapped[UUID] = mapped_column(ForeignKey(Key.id))
     request_id: Mapped[str | None]
+    batch_id: Mapped[UUID | None] = mapped_column(ForeignKey(Batch.id), index=True)
 
     status: Mapped[JobStatus] = mapped_column(default="queued")
     progress: Mapped[float] = mapped_column(default=0.0)
