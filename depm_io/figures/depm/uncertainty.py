@@ -28,12 +28,12 @@ def plots(findings: Findings) -> Iterator[Plot]:
         yield Plot("strata", "The strata compared", "With 95% limits.", draw, (FULL, 0.8 + 0.22 * len(strata)))
     if key := next((key for key in ("biomass", "p0") if key in draws and result[key]), None):
         joint = result["diagnostics"]["interval"] == "bootstrap"
-        note = "" if joint else "They give its standard error; the limits are not their percentiles."
+        note = "" if joint else "The replicates give its standard error; the limits are not their percentiles."
         yield from distribution(draws[key], result[key], LABELS[key].replace("Daily egg production, ", ""), note)
     if parts := {FACTORS[key]: share for key, share in result["variance_shares"].items()}:
         caption = sentences(
             f"Each parameter's share of the variance of {'biomass' if result['biomass'] else 'total egg production'},",
-            "as its CV² over the sum of them all. More sampling pays best where the bar is longest.",
+            "as its CV² over the sum of them all. The longest bar limits the precision most.",
         )
         yield Plot("variance-shares", "Sources of uncertainty", caption, partial(_shares, parts), (HALF, 2.6))
     if curves := grouped(rows_of(findings.tables.get("sensitivity", {})), "parameter"):

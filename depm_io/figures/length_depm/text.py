@@ -62,8 +62,7 @@ def opening(findings: Findings) -> Opening:
     text = sentences(
         f"These are fish of both sexes, mature or not. They spawned {number(result['total_egg_production']['value'])} "
         f"eggs a day{f' {where}' * bool(where)}.",
-        f"With every parameter at its worst at once, as in the paper's envelope, the stock would be "
-        f"{limits(result['envelope'])} fish.",
+        f"The paper's envelope, which is not a 95% interval, is {limits(result['envelope'])} fish.",
     )
     return Opening("Stock in numbers", result["stock_numbers"], text)
 

@@ -25,6 +25,7 @@ LABELS = {
     "largest_change": "Largest change in a year (share)",
     "fits": "The length-depth model",
     "fishing_by_depth": "Fishing by depth",
+    "ovary_slopes_p_value": "p of a difference in the ovaries' slopes",
     "theta": "θ",
     "length_effect_p_value": "p of an effect of length on spawning rate",
 }

@@ -15,13 +15,15 @@ from fastapi.concurrency import run_in_threadpool
 
 from depm_api.callers import Caller
 from depm_api.parameters import VersionPath
+from depm_engine.run import available_cores
 from depm_io.findings import Findings
 from depm_store import versions
 from depm_store.errors import NotFoundError
 from depm_store.models import Version
 from depm_store.version_views import document
 
-AT_ONCE = 2
+AT_ONCE = 2 if available_cores() > 2 else 1
+"""So that a core is left for the API."""
 KEPT_BYTES = 64 * 2**20
 
 
