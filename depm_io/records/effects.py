@@ -6,6 +6,7 @@ from typing import Any
 
 from depm_engine.method import AnyMethod
 from depm_engine.results import Output
+from depm_io.outline import is_estimate
 
 Stored = Mapping[str, Any]
 """A result, as JSON."""
@@ -43,7 +44,7 @@ class Split(Output):
 
 def estimate_in(result: Stored, name: str) -> Mapping[str, Any] | None:
     found = result.get(name)
-    return found if isinstance(found, dict) and {"value", "unit"} <= found.keys() else None
+    return found if is_estimate(found) else None
 
 
 def estimate_changes(before: Stored, after: Stored) -> list[EstimateChange]:

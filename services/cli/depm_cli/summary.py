@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from depm_engine.errors import printable
+from depm_io.outline import is_estimate, is_rows, leaves
 
 MAX_TABLE_ROWS = 40
 MAX_SKIPPED = 10
@@ -36,22 +37,22 @@ def print_summary(
     print_text(console, title, "bold")
     if warnings := result.get("warnings", ()):
         print_text(console, f"Read the {'warning' if len(warnings) == 1 else f'{len(warnings)} warnings'} at the end.")
-    figures = dict(_leaves({key: value for key, value in result.items() if key not in ("warnings", "diagnostics")}))
-    if headline in figures and not _is_rows(figures[headline]):
+    figures = _flat({key: value for key, value in result.items() if key not in ("warnings", "diagnostics")})
+    if headline in figures and not is_rows(figures[headline]):
         print_text(console, f"\n{headline}: {_sentence(figures.pop(headline))}", "bold")
     elif headline in figures:
         _print_rows(console, headline, figures.pop(headline), most=None)
 
-    if estimates := [[key, *_estimate_cells(value)] for key, value in figures.items() if _is_estimate(value)]:
+    if estimates := [[key, *_estimate_cells(value)] for key, value in figures.items() if is_estimate(value)]:
         print_table(console, ["estimate", "value", "95% limits", "CV", "unit"], estimates, right=(1, 2, 3))
     if plain := [
         [key, _brief(value)]
         for key, value in figures.items()
-        if value not in (None, []) and not _is_estimate(value) and not _is_rows(value)
+        if value not in (None, []) and not is_estimate(value) and not is_rows(value)
     ]:
         print_table(console, ["figure", "value"], plain)
     for key, value in figures.items():
-        if _is_rows(value):
+        if is_rows(value):
             _print_rows(console, key, value, most=MAX_TABLE_ROWS)
     print_list(console, "Warnings", [f"{each['message']} [{each['code']}]" for each in warnings])
     print_list(console, "Skipped rows", skipped, most=MAX_SKIPPED)
@@ -103,39 +104,19 @@ def _text(text: str, style: str = "") -> Text:
     return Text("\n".join(printable(line, 2000) for line in text.split("\n")), style)
 
 
-def _leaves(value: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each estimate, list or plain value by its path. Objects of one shape, such as `models`, become a list."""
-    for key, inner in value.items():
-        if not isinstance(inner, Mapping) or _is_estimate(inner):
-            yield prefix + key, inner
-        elif _is_keyed_rows(inner):
-            yield prefix + key, [{"": name, **row} for name, row in inner.items()]
-        else:
-            yield from _leaves(inner, f"{prefix}{key}.")
-
-
-def _is_estimate(value: object) -> bool:
-    return isinstance(value, Mapping) and {"value", "unit", "low", "high"} <= value.keys()
-
-
-def _is_rows(value: object) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(row, Mapping) for row in value)
-
-
-def _is_keyed_rows(value: Mapping[str, Any]) -> bool:
-    rows = list(value.values())
-    return _is_rows(rows) and not _is_estimate(rows[0]) and all(row.keys() == rows[0].keys() for row in rows)
+def _flat(value: Mapping[str, Any]) -> dict[str, Any]:
+    return {".".join(path): leaf for path, leaf in leaves(value)}
 
 
 def _print_rows(console: Console, name: str, rows: Sequence[Mapping[str, Any]], most: int | None) -> None:
     if most is not None and len(rows) > most:
         console.print(_text(f"\n{name}: {len(rows):,} rows; see --json"))
         return
-    flat = [{"value": row} if _is_estimate(row) else dict(_leaves(row)) for row in rows]
+    flat = [{"value": row} if is_estimate(row) else _flat(row) for row in rows]
     keys = dict.fromkeys(
         key for row in flat for key, cell in row.items() if cell is not None and not isinstance(cell, list)
     )
-    units = {key: {row[key]["unit"] for row in flat if _is_estimate(row.get(key))} for key in keys}
+    units = {key: {row[key]["unit"] for row in flat if is_estimate(row.get(key))} for key in keys}
     headers = [
         f"{key} ({min(units[key])})" if len(units[key] - {"", key}) == len(units[key]) == 1 else key for key in keys
     ]
@@ -162,7 +143,7 @@ def _estimate_cells(estimate: Mapping[str, Any]) -> list[str]:
 
 
 def _sentence(value: Any) -> str:
-    if not _is_estimate(value):
+    if not is_estimate(value):
         return "not estimated" if value in (None, []) else _brief(value)
     figure, limits, cv, unit = _estimate_cells(value)
     spread = ", ".join(filter(None, [limits and f"95% limits {limits}", cv and f"CV {cv}"]))
@@ -170,7 +151,7 @@ def _sentence(value: Any) -> str:
 
 
 def _brief(value: Any, with_unit: bool = False) -> str:
-    if _is_estimate(value):
+    if is_estimate(value):
         limits = _limits(value) and f"({_limits(value)})"
         return " ".join(filter(None, [_number(value["value"]), limits, value["unit"] * with_unit]))
     if isinstance(value, bool):

@@ -8,7 +8,7 @@ from depm_engine.results import Estimate, Output
 from depm_store.access import Actor
 from depm_store.models import Version, VersionStatus
 
-_SUBRESOURCES = ("report", "bundle", "reviews", "verifications")
+_SUBRESOURCES = ("report", "figures", "bundle", "reviews", "verifications")
 
 
 class VersionSummary(Output):

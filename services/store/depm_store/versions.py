@@ -1,8 +1,5 @@
 """Versions: written once, and read back as they were stored, so that no later schema can make one unreadable."""
 
-import platform
-from functools import cache
-from importlib.metadata import version as installed
 from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Select, Text, cast, select
@@ -12,6 +9,7 @@ from sqlalchemy.orm import Session, contains_eager, undefer_group
 from depm_engine.errors import printable
 from depm_engine.methods import find_method
 from depm_engine.results import Columns, Estimate, Result
+from depm_io.software import software
 from depm_store import readings
 from depm_store.access import require_stock, visible
 from depm_store.errors import NotFoundError
@@ -19,14 +17,6 @@ from depm_store.models import Assessment, Job, Key, Review, Version, VersionStat
 from depm_store.paging import Slice, Window, paginate
 
 Selector = int | Literal["latest", "approved"]
-
-_LIBRARIES = ("depm", "numpy", "scipy", "numba", "statsmodels", "shapely", "pyproj", "basemap-data", "pydantic")
-
-
-@cache
-def software() -> dict[str, str]:
-    """The version of everything that a number can depend on."""
-    return {name: installed(name) for name in _LIBRARIES} | {"python": platform.python_version()}
 
 
 def add_version(session: Session, job: Job, result: Result) -> Version:

@@ -16,11 +16,11 @@ from redis import RedisError
 from sqlalchemy.orm import configure_mappers
 
 from depm_engine.methods import all_methods
+from depm_io.software import software
 from depm_store.database import Store
 from depm_store.logs import configure_logs
 from depm_store.queue import Queue
 from depm_store.settings import load_settings
-from depm_store.versions import software
 from depm_worker.scheduler import keep_duties
 from depm_worker.tasks import STOPPING, worker_app
 from depm_worker.warm_up import warm_up
