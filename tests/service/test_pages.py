@@ -99,8 +99,10 @@ def upload_adults(page):
     change(page, lambda: choose_file(page, "fish.csv", as_csv(theirs)))
     change(page, lambda: page.get_by_label("weight_g", exact=True).select_option("Mass"))
     enter(page, page.get_by_label("unit of weight_g"), "kg")
-    enter(page, page.get_by_label("codes of sex"), "7=M, *=F")
-    expect(page.get_by_label("codes of sex")).to_have_value("7=M, *=F")
+    for codes in ("7=M", "7=M, *=F"):
+        enter(page, page.get_by_label("codes of sex"), codes)
+        expect(page.get_by_label("codes of sex")).to_have_value(codes)
+    assert settings(page)["columns"]["sex"] == {"from": "sex", "values": {"7": "M"}, "otherwise": "F"}
     press(page, "Save the dataset")
     expect(page.locator("h1")).to_have_text("fish, revision 1")
 

@@ -58,7 +58,7 @@ function codes(text) {
   const pairs = text.split(",").filter((pair) => pair.trim()).map((pair) => pair.split("=").map((side) => side.trim()));
   if (pairs.some((pair) => pair.length !== 2) || new Map(pairs).size < pairs.length) return { values: text };
   const { "*": otherwise, ...values } = Object.fromEntries(pairs.map(([theirs, ours]) => [theirs, ours || null]));
-  return { values, otherwise };
+  return otherwise === undefined ? { values } : { values, otherwise };
 }
 
 form.addEventListener("change", ({ target }) => {
