@@ -28,10 +28,10 @@ class Client:
         self.url = url.rstrip("/")
         self._patience_s = 0.0
         self._http = httpx.Client(
-            base_url=url,
+            base_url=_parse(url),
             headers={"Authorization": f"Bearer {key}"},
             timeout=httpx.Timeout(300, connect=10),
-            trust_env=_parse(url).host not in _LOOPBACK,  # a proxy cannot reach this machine's loopback
+            mounts={f"all://{host}": None for host in ("127.0.0.1", "localhost", "[::1]")},  # never through a proxy
         )
 
     @classmethod
