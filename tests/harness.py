@@ -163,7 +163,11 @@ class Service:
         """The supervised processes, by name."""
         return recorded(self.home.processes)
 
-    def worker(self, *arguments):
-        """A context in which one more worker runs."""
+    @contextmanager
+    def worker(self):
+        """Meanwhile, one more worker takes jobs."""
         urls = {"DEPM_DATABASE_URL": self.serving.database_url, "DEPM_REDIS_URL": self.serving.redis_url}
-        return background([DEPM, "worker", *arguments], self.env | urls, self.home.log("other-workers"))
+        log = self.home.log("other-workers")
+        with background([DEPM, "worker"], self.env | urls, log) as worker:
+            wait_for(lambda: f"depm-{worker.pid}@" in log.read_text(), "the worker to be ready")
+            yield worker
