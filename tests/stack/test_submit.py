@@ -1,5 +1,6 @@
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -11,7 +12,7 @@ from depm_engine.run import Run
 from depm_engine.schema import Name
 from depm_io.local import load_request
 from depm_io.request import Request
-from tests.harness import free_port
+from tests.harness import free_port, frozen, wait_for
 from tests.support import EXAMPLES
 
 REQUESTS = sorted(EXAMPLES.glob("*/request.json"))
@@ -75,6 +76,30 @@ def test_a_refusal_by_the_service_lists_its_faults(client, copy):
     copy.write_text(copy.read_text().replace('"file": "numbers.csv"', '"dataset": "unheard-of"'))
     with pytest.raises(ServiceError, match="/data/numbers_at_length: there is no dataset unheard-of"):
         submit(client, load_request(copy))
+
+
+def test_a_long_wait_is_explained_and_a_cancelled_job_is_an_error(service, client, copy, monkeypatch, capsys):
+    monkeypatch.setattr("depm_cli.submission.QUIET_S", 1)
+    local = load_request(copy)
+    with ThreadPoolExecutor(1) as pool, frozen(service.parts()["worker"].pid):
+        waiting = pool.submit(submit, client, local)
+        wait_for(lambda: "The job is still queued" in capsys.readouterr().err, "the explanation")
+        (job,) = service.get("/v1/jobs", stock=local.request.stock)["items"]
+        service.http.post(job["links"]["cancel"]).raise_for_status()
+    with pytest.raises(ServiceError, match=f"job {job['id']} was cancelled"):
+        waiting.result()
+
+
+def test_a_failed_job_gives_its_code_and_cause(client, tmp_path):
+    """With every egg in the first stage, mortality has no finite estimate."""
+    request = json.loads((EXAMPLES / "sardine" / "request.json").read_text())
+    tow = {"longitude": 152.5, "temperature_c": 18, "depth_m": 100, "volume_m3": 50, "stage_1": 5, "stage_2": 0}
+    rows = [tow | {"station": f"S{index}", "latitude": -40 + index} for index in range(3)]
+    request |= {"stock": "unfittable", "data": {"stations": {"rows": rows}}}
+    request["options"]["ageing"] = {"kind": "stages", "stages": [1, 2]}
+    (path := tmp_path / "request.json").write_text(json.dumps(request))
+    with pytest.raises(ServiceError, match=r"failed \[unbounded_mortality\]: The mortality model nb2"):
+        submit(client, load_request(path))
 
 
 def test_long_names_give_distinct_and_valid_datasets():

@@ -5,6 +5,7 @@ import json
 import sys
 import uuid
 from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 from depm_cli.client import Client, ServiceError, describe, fault
@@ -13,6 +14,8 @@ from depm_io.local import LocalFile, LocalRequest
 from depm_io.reading import read_file
 from depm_io.request import Request
 
+QUIET_S = 30
+"""How long a job may be queued before the user is told why."""
 _LONGEST_NAME = 100
 
 
@@ -85,9 +88,13 @@ def _wait(client: Client, job: Mapping[str, Any]) -> Mapping[str, Any]:
     path = f"/v1/jobs/{job['id']}"
     try:
         with progress_bar("assessing") as progress:
-            while job["status"] in ("queued", "running"):
+            for second in count(1):
                 job = client.call("GET", path, params={"wait": 1})
-                progress(job["progress"] or 0)
+                if job["finished_at"]:
+                    break
+                progress(job["progress"])
+                if second == QUIET_S and job["status"] == "queued":
+                    _explain_wait(client)
     except (KeyboardInterrupt, ServiceError):
         print(f"The job was accepted, and is not lost: {client.url}{path}", file=sys.stderr)
         raise
@@ -96,3 +103,9 @@ def _wait(client: Client, job: Mapping[str, Any]) -> Mapping[str, Any]:
     if job["status"] != "succeeded":
         raise ServiceError(f"job {job['id']} was {job['status']}")
     return job
+
+
+def _explain_wait(client: Client) -> None:
+    busy = client.call("GET", "/readyz")["workers"]
+    cause = "the workers are busy" if busy else "no worker is ready; one may still be starting, or else start one"
+    print(f"The job is still queued: {cause}.", file=sys.stderr)
