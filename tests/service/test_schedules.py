@@ -166,6 +166,14 @@ def test_a_refused_run_is_recorded_once_and_holds_up_no_other(api, owner):
     assert history(api, sound) == [("revision", "submitted")]
 
 
+def test_a_schedule_that_cannot_fire_holds_up_no_other(api, owner):
+    broken, sound = schedule(owner, cron=YEARLY), schedule(owner, cron=YEARLY)
+    api.sql("UPDATE schedules SET time_zone = 'Since/Removed' WHERE id = :id", id=broken["id"])
+    come_due(api)
+    assert (history(api, broken), history(api, sound)) == ([], [("cron", "submitted")])
+    assert len(api.items("/v1/jobs")) == 1
+
+
 def test_a_full_queue_delays_a_run(api, owner):
     made = schedule(owner, on_revision=True)
     api.settings.max_queued_jobs = 1

@@ -38,6 +38,10 @@ def fire_schedules(store: Store) -> None:
                     firing.fire(session, schedule_id)
             except QuotaError:
                 log.warning("a schedule waits for room in its owner's queue")
+            except OUTAGES:
+                raise
+            except Exception:  # it stays due, and must not keep those after it from their turn
+                log.exception("a schedule could not fire")
 
 
 def forget_old_deliveries(store: Store) -> None:
