@@ -21,7 +21,6 @@ def test_every_accepted_job_gives_exactly_one_version(trial, fault):
 
 
 def test_a_worker_outlives_the_restart_of_redis_during_a_job(trial):
-    """Celery 5.7.0 exits instead."""
     worker = trial.service.parts()["worker"]
     trial.run(4, "Redis killed and wiped")
     trial.run(1)
