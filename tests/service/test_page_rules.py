@@ -10,8 +10,9 @@ import pytest
 from depm_api.addresses import page_of
 from depm_api.pages import MODULES
 from depm_api.pages.chart import BOTTOM, TOP, chart_of
+from depm_api.pages.controls import controls_of
 from depm_api.pages.drafts import without_defaults
-from depm_engine.methods import find_method
+from depm_engine.methods import all_methods, find_method
 from depm_io.local import load_request
 from depm_io.records.series import SeriesYear
 from depm_store import keys, sign_ins
@@ -206,3 +207,20 @@ def test_a_chart_holds_its_marks_to_scale(figures):
     scales = [(zero - y) / figure for y, figure in drawn if figure]
     assert scales == pytest.approx(scales[:1] * len(scales), rel=0.01, abs=0)
     assert [(start.item.year, end.item.year) for start, end in chart.joins] == [(2001, 2002)]
+
+
+@pytest.mark.parametrize("method", all_methods(), ids=lambda method: method.name)
+def test_a_blank_field_gives_the_default_that_it_shows(method):
+    """A group's own default could differ from those of its fields, which are the ones shown."""
+
+    def check(controls, actual):
+        for control in controls:
+            if control.kind == "group":
+                check(control.parts, actual.get(control.path[-1], {}))
+            elif control.default is not None and control.path[-1] in actual:
+                assert control.default == actual[control.path[-1]], control.path
+
+    properties = method.options.model_json_schema()["properties"]
+    check(
+        controls_of(method.options), {name: each["default"] for name, each in properties.items() if "default" in each}
+    )

@@ -75,7 +75,7 @@ def upload_stations(page):
         row["Last"] = row.pop("stage_12")
     press(page, "Upload", "link")
     choose_file(page, "eggs 2019.csv", as_csv([*theirs, theirs[0] | {"survey": "trial"}]))
-    expect(page.locator(".faults")).to_contain_text("this column is missing")
+    expect(page.locator("#preview .error")).to_contain_text("come from: latitude")
     expect(page.locator("#save")).to_be_disabled()
     change(page, lambda: press(page, "Use Lat"))
     change(page, lambda: page.get_by_label("time", exact=True).select_option("Tow day"))
@@ -90,15 +90,18 @@ def upload_stations(page):
 
 
 def upload_adults(page):
-    """In kilograms, with sex as a code."""
+    """In kilograms, with sex and maturity as codes."""
     theirs = rows("adults.csv")
     for row in theirs:
         row["Mass"], row["sex"] = f"{float(row.pop('weight_g')) / 1000:.4f}", {"M": "7", "F": "8"}[row["sex"]]
+        row["mature"] = "IV" if row["mature"] == "True" else "I"
     press(page, "Upload another table", "link")
     page.get_by_label("Kind of table").select_option("adults")
     change(page, lambda: choose_file(page, "fish.csv", as_csv(theirs)))
     change(page, lambda: page.get_by_label("weight_g", exact=True).select_option("Mass"))
     enter(page, page.get_by_label("unit of weight_g"), "kg")
+    enter(page, page.get_by_label("codes of mature"), "I=no, *=yes")
+    enter(page, control(page, "missing"), "-999")
     for codes in ("7=M", "7=M, *=F"):
         enter(page, page.get_by_label("codes of sex"), codes)
         expect(page.get_by_label("codes of sex")).to_have_value(codes)
@@ -233,7 +236,9 @@ def test_the_fields_and_the_json_stay_in_step(api, browser):
         control(page, "bootstrap", "seed").fill("")
         control(page, "given", "z").select_option(label="set")
         control(page, "given", "z", "value").fill("0")
-        assert settings(page) == written | {"strata": {}, "given": {"z": {"value": 0}}}
+        control(page, "sensitivity", "p0", "low").fill("1e1")
+        added = {"strata": {}, "given": {"z": {"value": 0}}, "sensitivity": {"p0": {"low": 10}}}
+        assert settings(page) == written | added
         for typed, meant in {"interior": "interior", "3": [3], "1, 2 3": [1, 2, 3], "1,2": "1,2"}.items():
             control(page, "ageing", "stages").fill(typed)
             assert settings(page)["ageing"]["stages"] == meant

@@ -11,7 +11,9 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 Schema = Mapping[str, Any]
-Kind = Literal["choice", "ticks", "number", "numbers", "number-or-numbers", "text", "json", "group", "variants"]
+Kind = Literal[
+    "choice", "ticks", "number", "numbers", "number-or-numbers", "marks", "text", "json", "group", "variants"
+]
 
 _NUMBERS = {"number", "integer"}
 
@@ -46,6 +48,7 @@ def _group(schema: Schema, path: tuple[str, ...], defined: Schema) -> Control:
     ]
     if required:  # these come first, but the letters of a formula stay together
         parts.sort(key=lambda part: not part.required and len(part.path[-1]) > 1)
+    parts.sort(key=lambda part: part.kind == "group")  # or what follows a group would seem to be in it
     return Control(path, "group", schema.get("description"), parts=parts, fixed=fixed)
 
 
@@ -74,6 +77,8 @@ def _kind(forms: list[Schema], defined: Schema) -> tuple[Kind, list[Any]]:
         return "ticks", [word for item in items for word in _words(item)]
     if (single or items) and single | {item.get("type") for item in items} <= _NUMBERS:
         return "number-or-numbers" if single and items else "numbers" if items else "number", words
+    if not single and {item.get("type") for item in items} == {"string", *_NUMBERS}:
+        return "marks", words
     return "text" if "string" in single and not items else "json", words
 
 
@@ -82,6 +87,8 @@ def _alternatives(schema: Schema, defined: Schema) -> Iterator[Schema]:
         yield from _alternatives(defined[schema["$ref"].rpartition("/")[2]], defined)
     elif union := schema.get("anyOf") or schema.get("oneOf"):
         yield from (form for member in union for form in _alternatives(member, defined))
+    elif keys := schema.get("propertyNames", {}).get("enum"):
+        yield {"properties": dict.fromkeys(keys, schema["additionalProperties"]), "additionalProperties": False}
     else:
         yield schema
 

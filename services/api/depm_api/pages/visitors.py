@@ -43,7 +43,8 @@ def csrf_token(request: Request) -> str:
 def require_own_page(request: Request) -> None:
     """Browsers say where a form came from. This also guards signing in, before there is a cookie to make a token of."""
     site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
-    if site != "same-origin" if site else origin and origin.partition("://")[2] != request.headers.get("host"):
+    same_host = origin is None or origin.partition("://")[2] == request.headers.get("host")
+    if not (site in ("same-origin", "none") if site else same_host):
         raise ForbiddenError("this form came from another site, so nothing was done; use the service's own page")
 
 

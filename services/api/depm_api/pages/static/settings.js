@@ -1,5 +1,7 @@
 // Keeps a form's controls in step with the JSON that it posts. A control edits the one place that its data-path names.
 
+const LISTS = ["numbers", "number-or-numbers", "marks"];
+
 const isObject = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
 const pathOf = (control) => JSON.parse(control.dataset.path);
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
@@ -28,9 +30,9 @@ function read(control) {
   if (!text) return undefined;
   if (kind === "text") return text.startsWith("[") ? parsed(text, text) : text;
   if (kind === "number") return numeric(text);
-  if (!kind.endsWith("numbers")) return parsed(text, text);
-  if (text.startsWith("[")) return parsed(text, text);
+  if (!LISTS.includes(kind) || text.startsWith("[")) return parsed(text, text);
   const items = text.split(/,?\s+/).map(numeric);
+  if (kind === "marks") return items;
   return items.length > 1 || (kind === "numbers" && typeof items[0] === "number") ? items : items[0];
 }
 
@@ -42,7 +44,7 @@ function show(control, value) {
     showVariant(control, value);
   } else if (kind === "choice") {
     control.value = [...control.options].find((option) => same(parsed(option.value), value ?? undefined))?.value ?? "?";
-  } else if (kind.endsWith("numbers") && Array.isArray(value) && value.length > 1) {
+  } else if (LISTS.includes(kind) && Array.isArray(value) && same(read({ dataset: { kind }, value: value.join(" ") }), value)) {
     control.value = value.join(" ");
   } else {
     control.value = typeof value === "string" ? value : value == null ? "" : JSON.stringify(value);

@@ -5,7 +5,8 @@ import { Settings } from "./settings.js";
 const form = document.querySelector("#upload");
 const settings = new Settings(form);
 const [preview, refusal, save, verdict] = ["preview", "refusal", "save", "verdict"].map((id) => document.getElementById(id));
-let newest, previewed;
+const FLAGS = new Map([["yes", true], ["true", true], ["no", false], ["false", false]]);
+let newest, previewed, touched;
 let suggested = "";
 
 async function send(address, signal) {
@@ -19,6 +20,18 @@ async function send(address, signal) {
 const nameOf = (file) => file.name.replace(/\.\w+$/, "").replace(/[^\w.-]+/g, "-").replace(/^[_.-]+/, "").slice(0, 100);
 const complaint = ({ response, page }) => page.querySelector("[role=alert]") ?? `The service answered ${response.status}.`;
 
+/** What the user is working on keeps its focus and its place on the screen. */
+function replacePreview(fresh) {
+  const active = document.activeElement;
+  const top = () => document.getElementById(touched)?.getBoundingClientRect().top;
+  const [before, open] = [top(), preview.querySelector("#theirs")?.open];
+  preview.replaceChildren(...fresh.childNodes);
+  preview.querySelector("#theirs")?.toggleAttribute("open", Boolean(open));
+  settings.show(active);
+  document.getElementById(active.id)?.focus({ preventScroll: true });
+  if (scrollY) scrollBy(0, top() - before || 0);
+}
+
 async function refresh() {
   const [file] = form.elements.file.files;
   if (!file) return;
@@ -31,13 +44,7 @@ async function refresh() {
   const answer = await send("/upload/preview", newest.signal);
   if (!answer) return;
   const fresh = answer.page.querySelector("[data-readable]");
-  if (fresh) {
-    const [focused, open] = [document.activeElement.id, preview.querySelector("#theirs")?.open];
-    preview.replaceChildren(...fresh.childNodes);
-    preview.querySelector("#theirs")?.toggleAttribute("open", Boolean(open));
-    settings.show(document.activeElement);
-    document.getElementById(focused)?.focus({ preventScroll: true });
-  }
+  if (fresh) replacePreview(fresh);
   refusal.replaceChildren(fresh ? "" : complaint(answer));
   save.disabled = fresh?.dataset.readable !== "true";
   verdict.textContent = fresh ? preview.querySelector("h3").textContent : "The file cannot be read with these settings";
@@ -57,20 +64,22 @@ function rule(row) {
 function codes(text) {
   const pairs = text.split(",").filter((pair) => pair.trim()).map((pair) => pair.split("=").map((side) => side.trim()));
   if (pairs.some((pair) => pair.length !== 2) || new Map(pairs).size < pairs.length) return { values: text };
-  const { "*": otherwise, ...values } = Object.fromEntries(pairs.map(([theirs, ours]) => [theirs, ours || null]));
+  const { "*": otherwise, ...values } = Object.fromEntries(pairs.map(([theirs, ours]) => [theirs, FLAGS.get(ours.toLowerCase()) ?? (ours || null)]));
   return otherwise === undefined ? { values } : { values, otherwise };
 }
 
 form.addEventListener("change", ({ target }) => {
   const row = target.closest("[data-column]");
+  touched = row?.id ?? target.id;
   if (row) settings.set(["columns", row.dataset.column], rule(row));
   if (!["dataset", "stock"].includes(target.name)) refresh();
 });
 
 preview.addEventListener("click", ({ target }) => {
   if (!target.matches("[data-column] button")) return;
-  settings.set(["columns", target.closest("[data-column]").dataset.column], target.value);
-  refresh();
+  const select = target.closest("[data-column]").querySelector("select");
+  select.value = target.value;
+  select.dispatchEvent(new Event("change", { bubbles: true }));
 });
 
 // A revision is for ever, so Enter in a field only brings the preview up to date.
