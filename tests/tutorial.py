@@ -13,6 +13,8 @@ from tests.support import ROOT
 
 
 def follow_tutorial(service, program, folder):
+    if not shutil.which("curl"):
+        pytest.skip("the tutorial needs curl")
     shutil.copytree(ROOT / "docs" / "tutorial", folder, dirs_exist_ok=True)
     blocks = re.findall(r"^```sh\n(.*?)^```", (ROOT / "docs" / "tutorial.md").read_text(), re.DOTALL | re.MULTILINE)
     script = "".join(blocks).replace("http://127.0.0.1:8000", service.url)
