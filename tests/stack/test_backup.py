@@ -36,7 +36,7 @@ def saved(service, tmp_path_factory):
 def test_a_restored_service_carries_on_where_the_backup_ended(service, saved, tmp_path, database_url):
     archive, version = saved
     assert stat.S_IMODE(archive.stat().st_mode) == 0o600
-    restored = Service(tmp_path)
+    restored = Service(tmp_path, DEPM_WARM_UP=False)
     restored.depm("restore", archive, "--data-dir", restored.home.path)
     with restored, Client(restored.url, service.key) as client:
         assert client.call("GET", version["links"]["self"]) == version

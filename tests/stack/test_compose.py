@@ -57,7 +57,7 @@ class Compose:
 
     def env(self, name):
         settings = {key: self.local(value) for key, value in SERVICES[name].get("environment", {}).items()}
-        return environment(self.folder, PATH=self.path, LC_ALL="C.UTF-8", **settings)
+        return environment(self.folder, PATH=self.path, LC_ALL="C.UTF-8", DEPM_WARM_UP=False, **settings)
 
     def up(self, name, *more):
         command = [*map(self.local, SERVICES[name]["command"]), *more]
