@@ -19,7 +19,7 @@ import numpy as np
 
 from depm_engine import AssessmentFailedError, Run
 from depm_engine.methods.depm import inputs, production
-from depm_engine.methods.depm.caveats import FEW_HAULS, FEW_STATIONS
+from depm_engine.methods.depm.caveats import FEW_HAULS, FEW_STATIONS, UNEVEN
 from depm_engine.methods.depm.estimator import build_estimator
 from depm_engine.methods.depm.options import DepmOptions
 from depm_engine.methods.depm.uncertainty import measure_uncertainty
@@ -69,7 +69,7 @@ def keep_cells():
 
 
 def assess_survey(name, survey):
-    """The biomass and its limits by each analysis, and the figure that the warning `patchy_eggs` goes by."""
+    """The biomass and its limits by each analysis, and whether the default warns of its interval."""
     case, rng = WORLDS[name], stream(SEED, list(WORLDS).index(name), survey)
     data = as_data(simulate(*case, rng))
 
@@ -81,10 +81,11 @@ def assess_survey(name, survey):
         return measure_uncertainty(estimator or build_estimator(prepared, settings), settings, Run(threads=1))
 
     default = options(REPLICATES)
-    prepared, found, effective_stations = inputs.prepare(data, default), {}, 0
+    prepared, found, warned = inputs.prepare(data, default), {}, True
     with suppress(AssessmentFailedError):
         estimator = build_estimator(prepared, default)
-        effective_stations = estimator.production.effective_stations
+        eggs = estimator.production
+        warned = eggs.effective_stations < FEW_STATIONS or eggs.unevenness > UNEVEN or case.hauls < FEW_HAULS
         found["nb2"] = measure(default, estimator).estimate("biomass")
         found |= {each: measure(options(interval=each), estimator).estimate("biomass") for each in INTERVALS}
     with suppress(AssessmentFailedError):
@@ -94,7 +95,7 @@ def assess_survey(name, survey):
     found |= {"nb2, true z": with_z.estimate("biomass"), "back_corrected": with_z.estimate("back_corrected.biomass")}
     found["ward2022"] = assess_biomass(data, options(profile="ward2022")).biomass
     biomass = dict(zip(found, figures(list(found.values())).T.tolist(), strict=True))
-    return {"effective_stations": effective_stations, "biomass": biomass}
+    return {"warned": warned, "biomass": biomass}
 
 
 def surveys_of(name, count, folder, pool):
@@ -122,7 +123,7 @@ def default_row(name, surveys):
     found = score(name, surveys, "nb2")
     truth = WORLDS[name].world.biomass_t
     _, low, high = np.array([survey["biomass"].get("nb2", [np.nan] * 3) for survey in surveys]).T
-    warned = np.array([each["effective_stations"] < FEW_STATIONS or WORLDS[name].hauls < FEW_HAULS for each in surveys])
+    warned = np.array([each["warned"] for each in surveys])
     met = abs(found.bias.value) <= 5 and 93 <= round(found.coverage.value, 1) <= 97
     return [
         name,
@@ -158,7 +159,7 @@ def print_tables(results):
         (
             "Bias / coverage (%), by model and profile",
             {name: name for name in ("nb2", *OTHER_MODELS, "ward2022", "nb2, true z", "back_corrected")},
-            lambda found: f"{found.bias.value:+.0f} / {found.coverage.value:.0f}",
+            lambda found: f"{found.bias.value:+z.0f} / {found.coverage.value:.0f}",
         ),
     ):
         rows = [[name, *(cell(score(name, results[name], each)) for each in analyses.values())] for name in results]

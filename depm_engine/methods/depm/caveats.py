@@ -20,6 +20,7 @@ from depm_engine.stats.newton import CONVERGED
 FEW_STATIONS = 30
 FEW_TRANSECTS = 10
 FEW_HAULS = 15
+UNEVEN = 0.4
 DISAGREEMENT = 1.25
 """The ratio of the highest model's P0 to the lowest's."""
 
@@ -124,6 +125,12 @@ def _of_the_fits(result: DepmResult, estimator: Estimator, production: Productio
         yield Notice(code="few_positive_stations", message=message)
     elif result.diagnostics.effective_stations < FEW_STATIONS:
         yield _patchy_eggs(result.diagnostics)
+    elif production.unevenness > UNEVEN and result.diagnostics.interval not in JACKKNIVES:
+        message = (
+            f"The stations are not on an even grid: their areas have a CV of {production.unevenness:.0%}. In simulated "
+            "surveys like that these limits were a little too narrow; set interval to `jackknife`."
+        )
+        yield Notice(code="uneven_stations", message=message)
     if production.unreplicated.any():
         message = (
             f"There is only one station or transect to resample{_in_strata(estimator, production.unreplicated)}, "

@@ -57,6 +57,14 @@ class Production:
         caught = np.bincount(eggs.tow, eggs.density_m2 * self.catches.weight[eggs.tow])
         return float(1 / np.sum((caught / caught.sum()) ** 2)) if caught.any() else 0.0
 
+    @property
+    def unevenness(self) -> float:
+        """The CV of this year's cells within their strata: near 0 on a grid, and about 0.5 for random stations."""
+        area_km2 = self.cells.area_km2
+        stratum = self.catches.stratum[: len(area_km2)]
+        mean_km2 = np.bincount(stratum, area_km2)[stratum] / np.bincount(stratum)[stratum]
+        return float(np.std(np.divide(area_km2, mean_km2, out=np.ones(len(area_km2)), where=mean_km2 > 0)))
+
     @cached_property
     def unreplicated(self) -> Bools:
         """The strata whose eggs all lie in units that have no other to be redrawn in place of."""

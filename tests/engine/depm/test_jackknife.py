@@ -91,3 +91,10 @@ def test_a_few_rich_stations_are_warned_of():
     for assessed, advised in ((result, True), (sardine(rows, interval="jackknife"), False)):
         (message,) = (notice.message for notice in assessed.warnings if notice.code == "patchy_eggs")
         assert ("jackknife" in message) == advised
+
+
+def test_uneven_stations_are_warned_of_but_not_strata_with_grids_of_their_own():
+    rows = [row | {"area_km2": 100 + 150 * (i % 2), "stratum": "ab"[i % 2]} for i, row in enumerate(STATIONS)]
+    assert "uneven_stations" in codes(sardine(rows, None, **QUICK))
+    assert "uneven_stations" not in codes(sardine(rows, None, interval="jackknife", **QUICK))
+    assert "uneven_stations" not in codes(sardine(rows, None, strata={}, **QUICK))
