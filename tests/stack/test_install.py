@@ -8,6 +8,7 @@ import pytest
 
 from tests.harness import Service
 from tests.support import ROOT
+from tests.tutorial import follow_tutorial
 
 pytestmark = [pytest.mark.installs, pytest.mark.timeout(900)]
 
@@ -28,7 +29,7 @@ def git_url(_):
 
 
 @pytest.mark.parametrize("source", [built_wheel, git_url])
-def test_the_demo_runs(tmp_path, source):
+def test_the_demo_and_the_tutorial_run(tmp_path, source):
     subprocess.run([os.environ.get("PYTHON", sys.executable), "-m", "venv", tmp_path / "venv"], check=True)
     pip(tmp_path, "install", source(tmp_path))
     with Service(tmp_path, "--demo", program=tmp_path / "venv" / "bin" / "depm") as service:
@@ -36,4 +37,5 @@ def test_the_demo_runs(tmp_path, source):
         version = service.get(job["links"]["version"])
         assert f"biomass: {version['result']['biomass']['value']:,.0f} t" in service.output()
         service.http.get("/docs").raise_for_status()
+        follow_tutorial(service, service.command[0], tmp_path / "tutorial")
         assert service.stop() == 0
