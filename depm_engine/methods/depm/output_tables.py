@@ -10,6 +10,7 @@ from depm_engine.methods.depm.production import Production
 from depm_engine.methods.depm.sensitivity import FACTORS
 from depm_engine.methods.depm.uncertainty import Uncertainty
 from depm_engine.results import Columns, columns
+from depm_engine.schema import Floats
 from depm_engine.stats.resampling import KEPT_DRAWS
 
 
@@ -27,9 +28,15 @@ def output_tables(
         tables |= _adults(inputs, estimator.hauls)
     drawn = ["biomass", "female_biomass", *FACTORS, "z"] if options.interval == "bootstrap" else ["p0", "z"]
     draws = {name: uncertainty.draws[name][:KEPT_DRAWS, 0] for name in drawn if uncertainty.draws}
-    if known := {name: values for name, values in draws.items() if np.isfinite(values).any()}:
+    if known := {name: _shortened(values) for name, values in draws.items() if np.isfinite(values).any()}:
         tables["draws"] = columns(**known)
     return tables
+
+
+def _shortened(draws: Floats) -> Floats:
+    """To seven digits of a typical draw, which halves what a version stores."""
+    typical = np.median(np.abs(draws[np.isfinite(draws)]))
+    return np.round(draws, 6 - int(np.floor(np.log10(typical)))) if 1e-9 < typical < 1e15 else draws
 
 
 def _stations(inputs: Inputs, production: Production) -> Columns:

@@ -109,3 +109,10 @@ def test_variance_shares_and_sensitivity():
     for name, end in ends.items():
         assert end.biomass_at_low_t == pytest.approx(sardine(given={name: {"value": end.low}}).biomass.value)
     assert ends["spawning_fraction"].low == 0.04
+
+
+def test_the_stored_draws_give_the_limits():
+    result = sardine()
+    for name, draws in result.tables["draws"].items():
+        estimate = getattr(result, name)
+        assert np.quantile(draws, [0.025, 0.975]) == pytest.approx([estimate.low, estimate.high], rel=1e-5)
