@@ -38,8 +38,9 @@ check: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Three processes keep two cores busy, since many tests wait for a server.
 test: check
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
 
 test-installs: setup
 	$(BIN)/pytest -m installs tests/stack/test_install.py $(ARGS)
