@@ -86,6 +86,8 @@ class Given(Options):
 def _positive(given: Given) -> Given:
     if given.value is not None and given.value < 1e-12:
         raise ValueError("the value must be positive")
+    if given.low is not None and given.low < 0:
+        raise ValueError("low cannot be negative; correct it, or give se in place of the limits")
     return given
 
 
@@ -93,6 +95,8 @@ def _share(given: Given) -> Given:
     if given.value is not None:
         if given.value > 1:
             raise ValueError(f"{given.value:g} is not a share between 0 and 1; divide a percentage by 100")
+        if given.high is not None and given.high > 1:
+            raise ValueError("high cannot be above 1 for a share; correct it, or give se in place of the limits")
         if given.error and given.error**2 >= given.value * (1 - given.value):
             raise ValueError(f"no share of {given.value:g} can have a standard error of {given.error:g}; check it")
     return given

@@ -58,15 +58,16 @@ def summarise_adults(sample: AdultSample, options: AdultOptions, seed: int) -> A
 
 def _sex_ratio(sample: AdultSample, weight_g: Floats) -> tuple[Floats, Floats]:
     """Each haul's female share by weight, averaged with the hauls' numbers of fish as weights."""
-    fish, total_g = sample.by_haul(1.0, sample.counted), sample.by_haul(weight_g, sample.counted)
-    female_g = sample.by_haul(weight_g, sample.counted & sample.female)
+    among = sample.counted & sample.beside_both_sexes
+    fish, total_g = sample.by_haul(1.0, among), sample.by_haul(weight_g, among)
+    female_g = sample.by_haul(weight_g, among & sample.female)
     return fish * np.divide(female_g, total_g, out=np.zeros(sample.hauls), where=fish > 0), fish
 
 
 def _spawning_fraction(sample: AdultSample, options: AdultOptions) -> tuple[Floats, Floats]:
     """Among the females examined, the mean over `spawning_days` of the share that spawned on that day."""
     examined = sample.counted & sample.female & ~np.isnan(sample.follicle_day)
-    spawned = [(sample.follicle_day == day) | (sample.hydrated & (day == 0)) for day in options.spawning_days]
+    spawned = [sample.spawned_on(day) for day in options.spawning_days]
     return sample.by_haul(np.mean(spawned, axis=0), examined), sample.by_haul(1.0, examined)
 
 

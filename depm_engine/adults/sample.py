@@ -41,6 +41,16 @@ class AdultSample:
     def hauls(self) -> int:
         return int(self.haul.max(initial=-1)) + 1
 
+    @property
+    def beside_both_sexes(self) -> Bools:
+        """Whether each fish's table has both. One of females alone, as for histology, says nothing of the sex ratio."""
+        sources = [self.source[self.counted & (self.female == sex)] for sex in (True, False)]
+        return np.isin(self.source, np.intersect1d(*sources))
+
+    def spawned_on(self, day: int) -> Bools:
+        """Day 0 includes hydrated females."""
+        return np.asarray((self.follicle_day == day) | (self.hydrated & (day == 0)))
+
     def by_haul(self, values: Floats | float, among: Bools) -> Floats:
         return np.bincount(self.haul, np.where(among, values, 0.0), self.hauls).astype(float)
 

@@ -36,7 +36,19 @@ class Survey:
     @property
     def has_eggs(self) -> Bools:
         """Tows with any egg, staged or not."""
-        return np.asarray((self.eggs > 0).any(axis=1) | (self.tows.floats("unstaged") > 0))
+        return self.has_staged_eggs | (self.tows.floats("unstaged") > 0)
+
+    @property
+    def has_staged_eggs(self) -> Bools:
+        return np.asarray((self.eggs > 0).any(axis=1))
+
+    def with_empty_stages(self, wanted: list[int]) -> Self:
+        """With zeros for those of these stages that were never recorded."""
+        stages = np.union1d(self.stages, wanted)
+        eggs, density_m2 = np.zeros((2, len(self.tows), len(stages)))
+        recorded = np.searchsorted(stages, self.stages)
+        eggs[:, recorded], density_m2[:, recorded] = self.eggs, self.density_m2
+        return replace(self, stages=stages, eggs=eggs, density_m2=density_m2)
 
     def select(self, kept: Bools) -> Self:
         tows = self.tows.select(np.flatnonzero(kept).tolist())

@@ -54,7 +54,7 @@ def _presence(**options):
 
 def _pooled():
     request = varied("sardine", interval="delta", adults={"weight_classes": {"width_g": 10}})
-    request["data"]["pooled_stations"] = [request["data"]["stations"][:70]]
+    request["data"]["pooled_stations"] = [[row | {"cruise": "earlier"} for row in request["data"]["stations"][:70]]]
     return request
 
 

@@ -119,7 +119,7 @@ def test_a_diff_lists_what_changed_and_splits_the_change_in_biomass_exactly(api)
 
 def test_a_bundle_reruns_offline_to_the_same_numbers(api, tmp_path):
     request = sardine_request(changed(STATIONS, 0, station="NA"), changed(ADULTS, 7, weight_g=-1), profile="ward2022")
-    request["data"]["pooled_adults"] = [{"rows": ADULTS[:500]}]
+    request["data"]["pooled_adults"] = [{"rows": changed(ADULTS[:500], length_cm=17)}]
     version = api.assess(request)
     bundle = tmp_path / "bundle.zip"
     bundle.write_bytes(api.get(version["links"]["bundle"]).content)

@@ -51,6 +51,7 @@ def test_json_and_csv_have_a_row_for_each_year(stock):
         ("snapper2", 2015, 2019)
     ]
     assert "did you mean 'p0'" in stock.read(SERIES, 404, quantity="P0")["detail"]
+    stock.read(SERIES, 404, quantity="warnings")
     assert "one of base" in stock.read(SERIES, 404, name="other")["detail"]
     stock.read(SERIES, 422, quantity="p0", format="ss3")
 

@@ -40,7 +40,7 @@ def of_stations(tows: Table[Station], options: AreaOptions, layout: Layout, area
         (
             "stations_without_area",
             area_km2 == 0,
-            "no water is left in the cell, so any eggs there add nothing to the spawning area. Correct the positions "
+            "no water is left in the cell, so any eggs there are left out of the estimate. Correct the positions "
             "or the boundary, or set clip_land to false.",
         ),
         (

@@ -35,7 +35,7 @@ def compute(inputs: Inputs, options: DepmOptions, run: Run) -> DepmResult:
         warnings=[],
         tables=output_tables(inputs, estimator, uncertainty, options) | ({"sensitivity": curves} if ends else {}),
     )
-    return result.model_copy(update={"warnings": list(caveats(result, inputs, estimator))})
+    return result.model_copy(update={"warnings": list(caveats(result, inputs, estimator, options))})
 
 
 def _estimates(uncertainty: Uncertainty, column: int) -> dict[str, Any]:

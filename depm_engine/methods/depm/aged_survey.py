@@ -34,6 +34,8 @@ def age_survey(table: Table[Station], options: DepmOptions, area_only: bool = Fa
     if area_only or options.development is None or options.ageing is None:
         return AgedSurvey(survey, AgedEggs.none(), ones, survey.warnings)
     model, ageing = options.development.model, options.ageing
+    if options.missing_counts == "zero" and any(row.stage is not None for row in table):
+        survey = survey.with_empty_stages(ageing.stages_used(model.stage_count))
     refuse(_stage_faults(table, survey, model.stage_count, ageing))
 
     tows, warnings = _tows_to_fit(survey, model, ageing)
@@ -75,8 +77,8 @@ def _stage_faults(table: Table[Station], survey: Survey, stage_count: int, agein
 
 
 def _tows_to_fit(survey: Survey, model: DevelopmentModel, ageing: Ageing) -> tuple[Ints, list[Notice]]:
-    """The tows with eggs. One that cannot be aged refuses the table or, if rows may be skipped, is only area."""
-    positive = np.flatnonzero(survey.has_eggs).tolist()
+    """The tows with staged eggs. One that cannot be aged refuses the table, unless rows may be skipped."""
+    positive = np.flatnonzero(survey.has_staged_eggs).tolist()
     needed = ["temperature_c"] * model.needs_temperature + ["time"] * isinstance(ageing, CohortAgeing)
     blanks = [(tow, name) for tow in positive for name in needed if getattr(survey.tows.rows[tow], name) is None]
     blanks = sorted([*blanks, *survey.missing_effort()])
@@ -115,10 +117,17 @@ def _ageing_warnings(survey: Survey, ages: StageAges, ageing: Ageing) -> Iterato
             "eggs cannot be told from the next night's. Use ageing by `stages`, or finer stages."
         )
         yield Notice(code="stage_longer_than_a_day", message=message)
-    if unstaged := np.nansum(survey.tows.floats("unstaged")):
+    staged = survey.has_staged_eggs
+    if (unaged := np.flatnonzero(survey.has_eggs & ~staged)).size:
+        message = (
+            f"{survey.tows.place(unaged)}: none of the eggs is staged, so these stations count for the spawning area, "
+            "and are taken to have the P0 of the others. If they hold few eggs that is too high; stage them."
+        )
+        yield Notice(code="stations_not_staged", message=message)
+    if unstaged := np.nansum(survey.tows.floats("unstaged")[staged]):
         share = unstaged / (unstaged + np.nansum(survey.eggs))
         message = (
-            f"{survey.tows.name}: {share:.1%} of the eggs are unstaged. They count for the spawning area and not for "
-            "P0, which is too low by about as much. Share them among the stages to have them counted."
+            f"{survey.tows.name}: {share:.1%} of the eggs at the fitted stations are unstaged. They have no age, so "
+            "P0 is too low by about as much. Share them among the stages to have them counted."
         )
         yield Notice(code="unstaged_eggs", message=message)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from depm_engine.adults import doubts
 from depm_engine.eggs.mortality import FAILURES
 from depm_engine.errors import some
 from depm_engine.methods.depm.estimator import Estimator, Hauls
 from depm_engine.methods.depm.inputs import Inputs
-from depm_engine.methods.depm.options import JACKKNIVES
+from depm_engine.methods.depm.options import JACKKNIVES, DepmOptions
 from depm_engine.methods.depm.production import Production
 from depm_engine.methods.depm.result import DepmDiagnostics, DepmResult
 from depm_engine.results import Notice
@@ -21,23 +22,30 @@ FEW_STATIONS = 30
 FEW_TRANSECTS = 10
 FEW_HAULS = 15
 UNEVEN = 0.4
+LOPSIDED = 0.8
 DISAGREEMENT = 1.25
 """The ratio of the highest model's P0 to the lowest's."""
 
 _LACKS = {
-    "sex_ratio": "no random, mature fish was sexed and weighed, or none was female",
+    "sex_ratio": "it needs random, mature and weighed fish of both sexes",
     "spawning_fraction": "no female was examined (pof_day), or none had spawned on the spawning_days",
     "relative_fecundity": "it needs the weights of random females, and a line through at least three measured batches",
 }
 
 
-def caveats(result: DepmResult, inputs: Inputs, estimator: Estimator) -> Iterator[Notice]:
+def caveats(result: DepmResult, inputs: Inputs, estimator: Estimator, options: DepmOptions) -> Iterator[Notice]:
     yield from _no_biomass(result, estimator)
     if (production := estimator.production) is not None:
         yield from _of_the_survey(result, inputs, production)
         yield from _of_the_fits(result, estimator, production)
         yield from production.cells.warnings
     if (hauls := estimator.hauls) is not None:
+        if "sex_ratio" in estimator.from_hauls:
+            yield from doubts.of_sex_ratio(hauls.adults, inputs.adult_tables)
+            yield from _lopsided_sexes(estimator)
+        if "spawning_fraction" in estimator.from_hauls:
+            yield from doubts.of_spawning_fraction(hauls.adults, options.adults)
+        yield from doubts.of_weight_classes(hauls.adults, options.adults)
         yield from _of_the_hauls(estimator, hauls)
         yield from hauls.adults.sample.warnings
         if hauls.adults.fecundity is not None and "batch_fecundity" in estimator.from_hauls:
@@ -185,6 +193,16 @@ def _failures(diagnostics: DepmDiagnostics, failed: int, what: str, remedy: str)
         return failed_replicates(failed, diagnostics.replicates, what, remedy)
     message = f"Leaving out any one of {failed:,} stations or hauls gives no {what}, so it has no limits. {remedy}"
     return [Notice(code="failed_replicates", message=message)]
+
+
+def _lopsided_sexes(estimator: Estimator) -> Iterator[Notice]:
+    sex_ratio = estimator.parameters["sex_ratio"][0]
+    if (lopsided := np.abs(sex_ratio - 0.5) > LOPSIDED - 0.5).any():
+        message = (
+            f"Over {LOPSIDED:.0%} of the mature fish's weight is of one sex{_in_strata(estimator, lopsided)}. If the "
+            "sexes were not sampled alike, biomass is wrong in proportion; give sex_ratio in options.given."
+        )
+        yield Notice(code="lopsided_sex_ratio", message=message)
 
 
 def _of_the_hauls(estimator: Estimator, hauls: Hauls) -> Iterator[Notice]:

@@ -105,5 +105,9 @@ def _hauls(inputs: Inputs, options: DepmOptions) -> Hauls | None:
     stratum, strata = np.zeros(sample.hauls, np.int64), 1
     if options.strata is not None and options.strata.adults == "separate":
         stratum, strata = inputs.stratum_of([sample.fish[index] for index in first_fish]), len(inputs.strata)
-    design = Design(number(zip(sample.source[first_fish].tolist(), stratum.tolist(), strict=True)))
+    source = sample.source[first_fish]
+    group = number(zip(source.tolist(), stratum.tolist(), strict=True))
+    # A haul alone in its table would be drawn every time, so then all its stratum's tables are redrawn as one.
+    source = np.where(np.isin(stratum, stratum[np.bincount(group)[group] == 1]), -1, source)
+    design = Design(number(zip(source.tolist(), stratum.tolist(), strict=True)))
     return Hauls(summarise_adults(sample, options.adults, options.bootstrap.seed), stratum, strata, design)

@@ -1,5 +1,7 @@
 """The tables of an assessment, and every check of them and of the options that needs no fit."""
 
+import json
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +10,7 @@ import numpy as np
 from depm_engine.adults.sample import AdultSample, read_adults
 from depm_engine.eggs.ageing import CohortAgeing
 from depm_engine.eggs.area import AreaOptions, check_area
-from depm_engine.errors import Fault, refuse, some, suggest
+from depm_engine.errors import Fault, InvalidInputError, refuse, some, suggest
 from depm_engine.methods.depm.aged_survey import AgedSurvey, age_survey
 from depm_engine.methods.depm.options import JACKKNIVES, DepmOptions
 from depm_engine.schema import Ints
@@ -20,6 +22,7 @@ MAX_STRATA = 50
 MAX_LEFT_OUT = 20_000
 """The jackknife's time grows as the square of the number of stations."""
 MAX_STRATUM_REPLICATES = 5_000_000
+_SAME_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -64,8 +67,10 @@ def prepare(data: DepmData, options: DepmOptions) -> Inputs:
         surveys = [age_survey(data.stations, options, area_only=presence_only or options.given.p0 is not None)]
         surveys += [age_survey(table, options) for table in data.pooled_stations]
     for index, aged in enumerate(surveys):
-        if index == 0 or options.weights == "area":
-            check_area(aged.survey.tows, area_options(options, index))
+        if index == 0:
+            check_area(aged.survey.tows, options.area)
+        elif options.weights == "area":
+            refuse(_pooled_area_faults(aged, index, options))
         if options.bootstrap.unit == "transect":
             aged.survey.tows.require("transect", why="whole transects are to be resampled")
 
@@ -83,6 +88,15 @@ def prepare(data: DepmData, options: DepmOptions) -> Inputs:
 def area_options(options: DepmOptions, survey: int) -> AreaOptions:
     """The boundary is this year's, so the other surveys get the automatic outline."""
     return options.area if survey == 0 else options.area.model_copy(update={"boundary": None})
+
+
+def _pooled_area_faults(aged: AgedSurvey, index: int, options: DepmOptions) -> Iterator[Fault]:
+    try:
+        check_area(aged.survey.tows, area_options(options, index))
+    except InvalidInputError as error:
+        remedy = 'A boundary is for this year alone: give this table `area_km2`, or set weights to "equal"'
+        for fault in error.faults:
+            yield Fault(pointer=f"/data/pooled_stations/{index - 1}", detail=f"{fault}. {remedy}")
 
 
 def _is_staged(row: Station) -> bool:
@@ -163,13 +177,25 @@ def _stage_problems(options: DepmOptions) -> Iterator[str]:
 def _repeats(
     name: str, table: Table[Station | Fish] | None, pooled: Sequence[Table[Station | Fish]]
 ) -> Iterator[Fault]:
-    seen = [] if table is None else [table]
+    """A table that holds nearly all of another would count those rows twice, and narrow the interval falsely."""
+    seen = {} if table is None or not pooled else {table.name: _telling_rows(table)}
     for index, other in enumerate(pooled):
-        for earlier in seen:
-            if earlier.rows == other.rows:
-                detail = f"this is the same table as {earlier.name}, which is pooled already; remove it"
+        rows = _telling_rows(other)
+        for earlier, its_rows in seen.items():
+            if (shared := (rows & its_rows).total()) > _SAME_SHARE * min(rows.total(), its_rows.total()):
+                detail = f"{shared:,} of its rows are also in {earlier}, and would count twice; leave them out of one"
                 yield Fault(pointer=f"/data/pooled_{name}/{index}", detail=detail)
-        seen.append(other)
+        seen[other.name] = rows
+
+
+def _telling_rows(table: Table[Station | Fish]) -> Counter[str]:
+    """An empty station of a fixed grid may well read the same in two years."""
+    telling = (
+        row
+        for row in table
+        if isinstance(row, Fish) or any([row.count, row.density_m2, row.unstaged, *row.stage_counts.values()])
+    )
+    return Counter(json.dumps(row.model_dump(mode="json", exclude_none=True), sort_keys=True) for row in telling)
 
 
 def _strata(surveys: Sequence[AgedSurvey], fish: Sequence[Table[Fish]], options: DepmOptions) -> list[str]:

@@ -81,7 +81,7 @@ def _adults(inputs: Inputs, hauls: Hauls) -> dict[str, Columns]:
         table=[inputs.adult_tables[source] for source in sample.source[first].tolist()],
         haul=[sample.fish[index].haul for index in first],
         stratum=[sample.fish[index].stratum for index in first],
-        fish=adults.ratios["sex_ratio"][1].astype(int),
+        fish=sample.by_haul(1.0, sample.counted).astype(int),
         females_examined=adults.ratios["spawning_fraction"][1].astype(int),
         sex_ratio=means["sex_ratio"],
         spawning_fraction=means["spawning_fraction"],

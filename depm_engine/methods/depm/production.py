@@ -80,6 +80,9 @@ def fit_production(inputs: Inputs, options: DepmOptions) -> Production:
     survey = np.concatenate([np.full(len(aged.survey.tows), index) for index, aged in enumerate(inputs.surveys)])
     has_eggs = np.concatenate([aged.survey.has_eggs for aged in inputs.surveys])
     cells = tessellate(inputs.surveys[0].survey.tows, options.area)
+    if (here := inputs.surveys[0].survey.has_eggs).any() and not cells.area_km2[here].any():
+        message = "Every station with eggs is outside the boundary or on land. Check the positions and the boundary."
+        raise AssessmentFailedError("eggs_outside_area", message)
     stratum = inputs.stratum_of(tows)
     unit, design = _sampling_units(tows, survey, stratum, has_eggs, options)
     weight = _weights(inputs, cells, options)
@@ -119,12 +122,15 @@ def _sampling_units(
 
 
 def _weights(inputs: Inputs, cells: Cells, options: DepmOptions) -> Floats:
-    """With weights by area, a tow's cell over the mean cell of its survey's tows with eggs."""
+    """With weights by area, a tow's cell over the mean cell of its survey's tows with eggs.
+
+    A tow that stands for no water, being outside the boundary or on land, has no weight of either kind.
+    """
     weights = []
     for index, aged in enumerate(inputs.surveys):
         tows, has_eggs = aged.survey.tows, aged.survey.has_eggs
         if options.weights == "equal" or not has_eggs.any():
-            weights.append(np.ones(len(tows)))
+            weights.append(np.ones(len(tows)) if index else (cells.area_km2 > 0).astype(float))
         else:
             area_km2 = (tessellate(tows, area_options(options, index)) if index else cells).area_km2
             weights.append(area_km2 / (area_km2[has_eggs].mean() or 1.0))

@@ -62,7 +62,7 @@ def series(
     if name not in (names := names_of(session, key, stock)):
         raise NotFoundError(f"{stock} has no assessment named {name}; set `name` to one of {some(names)}")
     found = versions.stock_versions(session, key, stock, name, which)
-    if found and not any(quantity in version.result for version in found):
+    if found and not any(v.result.get(quantity, False) is None or estimate_in(v.result, quantity) for v in found):
         known = list(dict.fromkeys(n for version in found for n in version.result if estimate_in(version.result, n)))
         remedy = f"set `quantity` to one of {some(known, 20)}" if known else "read the versions' own results"
         raise NotFoundError(f"no version of this series has {quantity}{suggest(quantity, known)}; {remedy}")

@@ -155,3 +155,24 @@ def test_one_haul_gives_no_interval(interval):
 
 def test_a_table_with_no_maturity_is_refused():
     assert refusal(adults_only, changed(ADULTS, mature=None)).column == "mature"
+
+
+def test_females_alone_give_their_own_biomass_but_not_that_of_both_sexes():
+    result = adults_only(FEMALES)
+    assert (result.biomass, result.sex_ratio) == (None, None)
+    assert result.female_biomass.value == pytest.approx(adults_only().female_biomass.value)
+    assert codes(result) == {"missing_adult_parameter", "one_sex"}
+
+
+@pytest.mark.parametrize(
+    ("was", "written", "code"),
+    [("none", None, "every_female_spawned"), ("none", 0, "every_female_spawned"), ("2", "none", "spawning_day_absent")],
+)
+def test_follicles_that_seem_scored_in_another_way_are_warned_of(was, written, code):
+    assert code in codes(adults_only([row | {"pof_day": written} if row["pof_day"] == was else row for row in ADULTS]))
+    assert not codes(adults_only())
+
+
+def test_classes_that_misstate_the_weights_are_warned_of():
+    assert codes(adult_options(weight_classes={"edges_g": [0, 40, 60, 1000]})) == {"coarse_weight_classes"}
+    assert not codes(adult_options(weight_classes={"width_g": 10}))

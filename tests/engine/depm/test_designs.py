@@ -95,9 +95,28 @@ def test_a_survey_of_presence_alone_takes_its_rates_from_other_years():
 
 
 def test_hauls_of_one_name_in_two_years_are_two_hauls():
-    result = sardine(pooled={"pooled_adults": [ADULTS[:-1]]})
+    result = sardine(pooled={"pooled_adults": [changed(ADULTS, length_cm=17)]})
     assert result.diagnostics.hauls == 60
 
 
 def test_a_year_cannot_be_pooled_with_itself():
-    assert refusal(sardine, pooled={"pooled_stations": [STATIONS]}).pointer == "/data/pooled_stations/0"
+    assert refusal(sardine, pooled={"pooled_stations": [STATIONS[::-1]]}).pointer == "/data/pooled_stations/0"
+    every_year = [*changed(ADULTS, haul="older"), *ADULTS]
+    assert refusal(sardine, pooled={"pooled_adults": [every_year]}).pointer == "/data/pooled_adults/0"
+
+
+def test_tables_of_one_haul_each_are_redrawn_together():
+    first, *others = ([row for row in ADULTS if row["haul"] == f"H{haul:02}"] for haul in range(1, 31))
+    assert sardine(fish=first, pooled={"pooled_adults": others}).biomass == sardine().biomass
+
+
+def test_a_pooled_table_of_females_alone_leaves_the_sex_ratio_as_it_is():
+    females = [row | {"length_cm": 17} for row in ADULTS if row["sex"] == "F"]
+    result = sardine(pooled={"pooled_adults": [females]})
+    assert result.sex_ratio.value == pytest.approx(sardine().sex_ratio.value)
+    assert "one_sex" in codes(result)
+
+
+def test_a_stratum_of_females_alone_is_warned_of():
+    fish = [row for row in FISH if row["sex"] == "F" or row["stratum"] == "north"]
+    assert "lopsided_sex_ratio" in codes(sardine(TOWS, fish, strata={}, **PLAIN))

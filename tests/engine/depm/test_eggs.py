@@ -163,9 +163,40 @@ def test_only_a_station_with_eggs_needs_its_temperature():
         ({"ageing": {"kind": "stages", "stages": [1, 13]}}, "/options/ageing/stages"),
         ({"ageing": {"kind": "cohorts", "peak_hour": 2, "stages": [2, 4]}}, "/options/ageing/stages"),
         ({"ageing": {"kind": "cohorts"}}, "/options/ageing/peak_hour"),
+        ({"given": {"sex_ratio": {"value": 0.5, "low": -0.1, "high": 0.6}}}, "/options/given/sex_ratio"),
         ({"profile": "ward2022", "adults": 3}, "/options/adults"),
         ({"given": {"sex_ratio": {"value": 55}}}, "/options/given/sex_ratio"),
     ],
 )
 def test_options_that_cannot_work_are_refused_where_they_stand(options, pointer):
     assert refusal(sardine, **options).pointer == pointer
+
+
+def test_a_tow_whose_eggs_are_all_unstaged_is_area_and_no_zero():
+    rows = tows([[8, 4, 2, 1], [16, 8, 4, 2], [0, 0, 0, 0]])
+    result = assess("depm", {"stations": changed(rows, 2, unstaged=1)}, BY_STAGES)
+    assert result.p0.value == pytest.approx(assess("depm", {"stations": rows}, BY_STAGES).p0.value)
+    assert result.spawning_area.value == 30
+    assert "stations_not_staged" in codes(result)
+
+
+def test_a_long_table_may_leave_out_a_stage_that_was_never_found():
+    wide = tows([[8, 4, 2, 0], [9, 0, 1, 0]])
+    long = [
+        {key: cell for key, cell in row.items() if key not in STAGES} | {"stage": stage, "count": count}
+        for row in wide
+        for stage in (1, 2, 3, 4)
+        if (count := row[f"stage_{stage}"])
+    ]
+    found = assess("depm", {"stations": long}, BY_STAGES | {"missing_counts": "zero"})
+    assert found.p0 == assess("depm", {"stations": wide}, BY_STAGES).p0
+
+
+@pytest.mark.parametrize("weights", ["area", "equal"])
+def test_stations_beyond_the_boundary_stay_out_of_the_fit(weights):
+    ring = [[152.0, -42.0], [152.91, -42.0], [152.91, -38.51], [152.0, -38.51], [152.0, -42.0]]
+    options = {"area": {"boundary": {"type": "Polygon", "coordinates": [ring]}}, "weights": weights}
+    inside = [row for row in STATIONS if float(row["latitude"]) < -38.5]
+    assert sardine(**options).p0.value == pytest.approx(sardine(inside, **options).p0.value, rel=1e-4)
+    with pytest.raises(AssessmentFailedError, match="eggs_outside_area"):
+        sardine([row | NO_EGGS if row in inside else row for row in STATIONS], **options)
