@@ -1,13 +1,18 @@
 """A stock by year, as a survey or a stock assessment describes it: numbers at length, and spawning biomass."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from statistics import median_high
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from depm_engine.errors import refuse, some
+from depm_engine.results import Notice
 from depm_engine.tables.cells import Identifier, NonNegative, Positive, Year
 from depm_engine.tables.table import Row, Table
+
+_ODD_TOTAL = 100
 
 Length = Annotated[Positive, Field(ge=0.1, le=1000)]
 Variation = Annotated[NonNegative, Field(le=3)]
@@ -62,3 +67,23 @@ def require_one(table: Table[Row], column: str) -> None:
     if len(found := labels(table, column)) > 1:
         detail = f"this method takes one {column}, and the table has {some(found)}; keep one with `where`"
         refuse([table.fault(None, column, detail)])
+
+
+def odd_totals(numbers: Table[NumberAtLength]) -> Iterator[Notice]:
+    """Years whose fish seem to be counted in another unit than the rest."""
+    series: dict[object, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for row in numbers:
+        if row.number:
+            series[row.component, row.assessment][row.year] += row.number
+    odd = {
+        year
+        for totals in series.values()
+        for year, total in totals.items()
+        if not 1 / _ODD_TOTAL < total / median_high(totals.values()) < _ODD_TOTAL
+    }
+    if odd:
+        message = (
+            f"{numbers.name}: the fish of {some(sorted(odd))} are over {_ODD_TOTAL} times more or fewer than in the "
+            "median year. Check that every year is in the same unit, such as single fish and not thousands."
+        )
+        yield Notice(code="odd_total", message=message)

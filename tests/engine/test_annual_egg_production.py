@@ -265,3 +265,13 @@ def test_more_draws_than_fit_in_memory_are_refused():
     assert "/options/bootstrap/replicates" in refusal(METHOD.name, EXAMPLE, options)
     exact = {"numbers_at_length": without(EXAMPLE["numbers_at_length"], "total_cv")}
     assert assess(METHOD.name, exact, options).diagnostics.replicates == 0
+
+
+def test_numbers_that_seem_misrecorded_are_warned_of():
+    numbers = [fish(length, 1e6, year) for year in (2000, 2001, 2002) for length in (17, 18, 19)]
+    doubts = {"odd_total", "absent_classes", "few_mature"}
+    assert not doubts & codes(run(numbers))
+    assert not doubts & codes(run(numbers[1:]))
+    assert doubts & codes(run(numbers[:1] + numbers[2:])) == {"absent_classes"}
+    assert doubts & codes(run([*numbers, fish(18, 3000, 2003)])) == {"odd_total"}
+    assert doubts & codes(run([fish(8, 1e6), fish(18, 10)])) == {"few_mature"}

@@ -277,3 +277,9 @@ def test_input_that_cannot_identify_the_model_is_refused(options, tables, messag
 def test_an_impossible_exponent_is_not_a_result():
     with pytest.raises(AssessmentFailedError, match="implausible_exponent"):
         run(ovaries=[row | {"ovary_weight_g": (float(row["length_cm"]) / 100) ** 20} for row in OVARIES])
+
+
+def test_a_year_in_thousands_is_warned_of():
+    year = NUMBERS[0]["year"]
+    mixed = [row | {"number": float(row["number"]) / 1000} if row["year"] == year else row for row in NUMBERS]
+    assert codes(run(numbers_at_length=mixed)) - codes(run()) >= {"odd_total"}

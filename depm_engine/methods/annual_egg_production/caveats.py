@@ -13,6 +13,7 @@ from depm_engine.schema import Bools, Floats
 MANY_SPAWNINGS = 122
 """One every third day, all year round."""
 LARGE_SHARE = 0.1
+FEW_MATURE = 0.001
 
 
 def of_biology(population: Population, eggs: Floats) -> Iterator[Notice]:
@@ -27,6 +28,13 @@ def of_biology(population: Population, eggs: Floats) -> Iterator[Notice]:
             "negative there, and was taken as zero. Check that it holds for fish of that size."
         )
         yield Notice(code="no_fecundity", message=message)
+    mature = population.add_up(np.nan_to_num(value["number"] * value["mature_share"]))
+    if np.any((mature > 0) & (mature < FEW_MATURE * population.add_up(value["number"]))):
+        message = (
+            f"In some years under {FEW_MATURE:.1%} of the fish are mature. Check that the lengths and the maturity "
+            "ogive are both in cm."
+        )
+        yield Notice(code="few_mature", message=message)
     busy = (eggs > 0) & (value["spawnings_per_year"] > MANY_SPAWNINGS)
     if np.any(population.add_up(eggs * busy) > LARGE_SHARE * population.add_up(eggs)):
         message = (

@@ -1,6 +1,6 @@
 """The input, checked and laid out: a row for each length class, sorted by component, year and length."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,7 @@ from depm_engine.schema import Floats, Ints
 from depm_engine.stats.abundance import Abundance
 from depm_engine.stats.resampling import number
 from depm_engine.stats.series import check_room
-from depm_engine.tables.population import NumberAtLength, labels, require_one
+from depm_engine.tables.population import NumberAtLength, labels, odd_totals, require_one
 from depm_engine.tables.table import Table
 
 
@@ -66,6 +66,7 @@ def prepare(data: AnnualData, options: AnnualEggProductionOptions) -> Population
         (None, year): np.flatnonzero(years == year) for year in sorted(present) if present[year] == len(components)
     }
     warnings += _incomplete(sorted(year for year in present if (None, year) not in totals))
+    warnings += [*odd_totals(given), *_gaps(classes)]
     if any(factor.has_error.any() for factor in factors.values()):
         check_room(options.bootstrap, 2 * (len(series) + len(totals)))
 
@@ -87,3 +88,23 @@ def _incomplete(years: list[int]) -> Iterator[Notice]:
             "If it had no fish, give it a row with a number of 0."
         )
         yield Notice(code="incomplete_years", message=message)
+
+
+def _gaps(classes: Table[NumberAtLength]) -> Iterator[Notice]:
+    """A class that most years have, absent from the middle of another year's lengths."""
+    lengths: dict[str | None, dict[int, set[float]]] = defaultdict(lambda: defaultdict(set))
+    for row in classes:
+        lengths[row.component][row.year].add(row.length_cm)
+    gaps = []
+    for component, years in lengths.items():
+        seen = Counter(length for each in years.values() for length in each)
+        usual = sorted(length for length, times in seen.items() if 2 * times >= len(years))
+        for year, own in years.items():
+            if absent := [f"{length:g}" for length in usual if length not in own and min(own) < length < max(own)]:
+                gaps.append(f"{component or ''} {year} at {some(absent, 4)} cm".strip())
+    if gaps:
+        message = (
+            f"{classes.name} has no row for {some(gaps, 4)}, although other years do, so those classes add no eggs. "
+            "Add the rows, with a number of 0 if there were no such fish."
+        )
+        yield Notice(code="absent_classes", message=message)

@@ -19,6 +19,7 @@ from depm_engine.stats.intervals import Z95, failed_replicates
 
 _FEW_POSITIVE = 15
 _NOTABLE_SHARE = 0.1
+_FAR = 1.5
 _UNEQUAL_AREAS = 0.75
 _OF_POSITIONS = ("stations_on_land", "stations_in_line")
 
@@ -34,8 +35,10 @@ def caveats(
         yield from _of_stations(production.cruise, cruises, found)
     yield from study.cruises.warnings
     yield from season_caveats(cruises, production.cruise, result.season)
+    yield from _of_empty_stages(cruises, production.cruise)
     yield from _of_production(production)
     if study.stock:
+        yield from _of_lengths(study.stock)
         yield from (*study.stock.classes.warnings, *study.stock.fecundity.warnings)
     what, counted = "stock in numbers" if study.stock else "egg production", result.diagnostics
     remedy = "If the stages lie far from a decay curve, give z. Otherwise sample more hauls, or check the errors given."
@@ -143,3 +146,30 @@ def _taken_as_exact(production: Production, stock: Stock | None) -> Iterator[str
         yield from (name for name in known if not known[name])
         if not stock.fecundity.covariance.any():
             yield "fecundity"
+
+
+def _of_empty_stages(cruises: Sequence[Cruise], assessed: Cruise) -> Iterator[Notice]:
+    """Another cruise matters too, since with no young eggs it cannot be chosen."""
+    for cruise in cruises:
+        older = np.cumsum(cruise.totals[::-1])[::-1]
+        empty = (cruise.totals == 0) & (older > 0)
+        if empty.any() and cruise.totals.sum() >= _NOTABLE_SHARE * assessed.totals.sum():
+            message = (
+                f"In {cruise.label}, stage {some(cruise.stages[empty].tolist())} has no eggs although older stages "
+                "do. If it was not counted, the choice of cruise and the mortality curve can be far wrong: correct "
+                "it, or list the other stages in `stages`."
+            )
+            yield Notice(code="empty_stage", message=message)
+
+
+def _of_lengths(stock: Stock) -> Iterator[Notice]:
+    if (line := stock.fecundity.line) is None:
+        return
+    length_cm, eggs = stock.classes.length_cm, stock.eggs(stock.base)
+    far = (length_cm > _FAR * line.x.max()) | (length_cm < line.x.min() / _FAR)
+    if eggs[far].sum() > _NOTABLE_SHARE * eggs.sum():
+        message = (
+            f"{eggs[far].sum() / eggs.sum():.0%} of the eggs come from lengths far outside the {line.x.min():g} to "
+            f"{line.x.max():g} cm of the females whose fecundity was measured. Check that all lengths are in cm."
+        )
+        yield Notice(code="fecundity_extrapolated", message=message)

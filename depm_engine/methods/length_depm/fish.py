@@ -56,6 +56,9 @@ def build_classes(adults: Table[Fish], hauls: Table[HaulCatch] | None, width_cm:
     for column, share in (("sex", measured.female_share), ("mature", measured.mature_share)):
         if np.isnan(share).all():
             refuse([adults.fault(None, column, "no random female of known length has this filled in; add or map it")])
+    if not any(row.sex == "M" for row in fish):
+        detail = "no random fish is male, which would halve the stock; add the males, or give length_classes"
+        refuse([adults.fault(None, "sex", detail)])
     donors = [_nearest_known(share, length_cm) for share in measured]
 
     def filled(found: Structure, fallback: Structure) -> Structure:

@@ -12,6 +12,7 @@ from depm_engine.methods.relative_egg_production.result import LengthDepthDiagno
 from depm_engine.methods.relative_egg_production.study import Study
 from depm_engine.results import Notice
 from depm_engine.stats.intervals import failed_replicates
+from depm_engine.tables.population import odd_totals
 
 SIGNIFICANT = 0.01
 FEW_FISH = 20
@@ -52,6 +53,7 @@ def caveats(study: Study, options: RelativeEggProductionOptions, result: Relativ
 
 
 def _of_numbers(study: Study) -> Iterator[Notice]:
+    yield from odd_totals(study.data.numbers_at_length)
     if len(study.assessments[0].years) == 1:
         message = "The series has one year, so it is 1 by definition. Add years to numbers_at_length."
         yield Notice(code="single_year", message=message)

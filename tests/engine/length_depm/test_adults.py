@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import t
 
-from tests.engine.length_depm.sprat import CLASSES, LINE, refusal, run
+from tests.engine.length_depm.sprat import CLASSES, LINE, refusal, run, totals
 from tests.engine.per_capita import codes, example, without
 
 EXAMPLE, _ = example("sprat")
@@ -178,3 +178,21 @@ def test_without_adults_there_is_production_alone():
 )
 def test_unusable_adults_are_refused(tables, options, words):
     assert words in refusal(tables, **options)
+
+
+def test_a_sample_with_no_males_is_refused():
+    assert "no random fish is male" in str(refusal(built([row for row in SAMPLE if row["sex"] == "F"])))
+
+
+def test_classes_in_millimetres_beside_measured_females_are_warned_of():
+    def found(length):
+        return codes(
+            run({"length_classes": [ONE_CLASS | {"length_cm": length}], "adults": EXAMPLE["adults"]}, fecundity=None)
+        )
+
+    assert found(120) - found(12) >= {"fecundity_extrapolated"}
+
+
+def test_an_empty_stage_before_one_with_eggs_is_warned_of():
+    assert "empty_stage" in codes(run({"stage_totals": totals(4e12, 0, 1e12, 6e11)}))
+    assert "empty_stage" not in codes(run({"stage_totals": totals(4e12, 2e12, 1e12, 0)}))
