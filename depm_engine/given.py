@@ -11,6 +11,7 @@ from depm_engine.schema import Floats, Name, NonNegative, Options, Year
 from depm_engine.stats.intervals import Z95, normal_estimate
 
 Scale = Literal["positive", "share", "any"]
+BOUNDS: dict[Scale, tuple[float, float]] = {"positive": (0, np.inf), "share": (0, 1), "any": (-np.inf, np.inf)}
 
 
 class VersionReference(Options):
@@ -65,8 +66,7 @@ class Given(Options):
 
     def estimate(self, unit: str, scale: Scale = "positive") -> Estimate:
         """The value as it is reported, with the user's own limits if there are any."""
-        bounds = {"positive": (0, np.inf), "share": (0, 1), "any": (-np.inf, np.inf)}[scale]
-        estimate = normal_estimate(self.mean, self.error, unit, bounds)
+        estimate = normal_estimate(self.mean, self.error, unit, BOUNDS[scale])
         return estimate if self.low is None else estimate.model_copy(update={"low": self.low, "high": self.high})
 
     def draw(self, rng: np.random.Generator, size: int, scale: Scale = "positive") -> Floats:

@@ -26,7 +26,7 @@ def of_sex_ratio(adults: Adults, tables: list[str]) -> Iterator[Notice]:
 
 def of_spawning_fraction(adults: Adults, options: AdultOptions) -> Iterator[Notice]:
     sample = adults.sample
-    examined = sample.counted & sample.female & ~np.isnan(sample.follicle_day)
+    examined = sample.examined
     spawned = {day: sample.spawned_on(day)[examined] for day in options.spawning_days}
     if examined.any() and np.any(list(spawned.values()), axis=0).all():
         message = (

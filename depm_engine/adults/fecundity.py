@@ -9,6 +9,7 @@ from depm_engine.adults.sample import AdultSample
 from depm_engine.results import Notice
 from depm_engine.schema import Bools, Floats, Ints
 from depm_engine.stats.regression import Line, fit_line
+from depm_engine.stats.resampling import stream
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,4 @@ def _draw(line: Line, weight_g: Floats, seed: int) -> Floats:
 
     spread = weight_g * np.sqrt(np.sum(((line.y - line.predict(line.x)) / line.x) ** 2) / (len(line.x) - 2))
     mean, spread = line.predict(weight_g), np.maximum(spread, 1e-9)
-    return np.asarray(
-        truncnorm.ppf(np.random.default_rng(seed).random(len(mean)), -mean / spread, np.inf, mean, spread)
-    )
+    return np.asarray(truncnorm.ppf(stream(seed).random(len(mean)), -mean / spread, np.inf, mean, spread))

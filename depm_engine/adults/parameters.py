@@ -66,7 +66,7 @@ def _sex_ratio(sample: AdultSample, weight_g: Floats) -> tuple[Floats, Floats]:
 
 def _spawning_fraction(sample: AdultSample, options: AdultOptions) -> tuple[Floats, Floats]:
     """Among the females examined, the mean over `spawning_days` of the share that spawned on that day."""
-    examined = sample.counted & sample.female & ~np.isnan(sample.follicle_day)
+    examined = sample.examined
     spawned = [sample.spawned_on(day) for day in options.spawning_days]
     return sample.by_haul(np.mean(spawned, axis=0), examined), sample.by_haul(1.0, examined)
 

@@ -47,6 +47,11 @@ class AdultSample:
         sources = [self.source[self.counted & (self.female == sex)] for sex in (True, False)]
         return np.isin(self.source, np.intersect1d(*sources))
 
+    @property
+    def examined(self) -> Bools:
+        """The females that the spawning fraction is of."""
+        return self.counted & self.female & ~np.isnan(self.follicle_day)
+
     def spawned_on(self, day: int) -> Bools:
         """Day 0 includes hydrated females."""
         return np.asarray((self.follicle_day == day) | (self.hydrated & (day == 0)))

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from depm_engine.given import BOUNDS
 from depm_engine.methods.depm.estimator import Estimator
 from depm_engine.methods.depm.jackknife import LeftOut, leave_out
 from depm_engine.methods.depm.options import JACKKNIVES, DepmOptions
@@ -20,7 +21,6 @@ from depm_engine.stats.resampling import Draws
 
 OF_ADULTS = ("sex_ratio", "spawning_fraction", "female_weight", "batch_fecundity", "relative_fecundity")
 
-_BOUNDS = {"positive": (0, math.inf), "share": (0, 1), "any": (-math.inf, math.inf)}
 _PRODUCTS = {
     "biomass": ("p0", "spawning_area", "sex_ratio", "spawning_fraction", "relative_fecundity"),
     "female_biomass": ("p0", "spawning_area", "spawning_fraction", "relative_fecundity"),
@@ -60,7 +60,7 @@ class Uncertainty:
             return intervals.estimate(value, unit, se, *_percentiles(self.draws[name][:, column]))
         if self.interval == "delta" and scale_of(part) == "positive":
             return intervals.lognormal_estimate(value, se, unit)
-        return intervals.normal_estimate(value, se, unit, _BOUNDS[scale_of(part)])
+        return intervals.normal_estimate(value, se, unit, BOUNDS[scale_of(part)])
 
     def failures(self, name: str) -> int:
         if self.left_out and name in self.estimator.values:

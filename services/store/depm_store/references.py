@@ -14,12 +14,11 @@ from depm_engine.results import Notice
 from depm_engine.schema import Options
 from depm_engine.tables.table import Row, Table
 from depm_engine.tables.validation import validate_table
+from depm_io.records.effects import estimate_in
 from depm_io.request import StockSource
 from depm_store import versions
 from depm_store.errors import NotFoundError
 from depm_store.models import Key
-
-_DISOWNED = ("rejected", "withdrawn")
 
 
 def resolve_options(session: Session, key: Key, method: AnyMethod, written: Mapping[str, Any]) -> Options:
@@ -55,12 +54,12 @@ def _pin(session: Session, key: Key, path: tuple[Any, ...], given: Given, to: Ve
     except NotFoundError as error:
         raise InvalidInputError.at(pointer, str(error)) from None
     name = next(step for step in reversed(path) if isinstance(step, str))
-    figure = version.result.get(name)
+    figure = estimate_in(version.result, name)
     origin = f"version {version.number} of {to.stock}/{to.year}/{to.name}"
-    if to.version == "latest" and version.status in _DISOWNED:
+    if to.version == "latest" and version.status in versions.DISOWNED:
         detail = f"{origin} is the latest, but was {version.status}; ask for `approved`, or for a version by its number"
         raise InvalidInputError.at(pointer, detail)
-    if not isinstance(figure, dict) or "value" not in figure:
+    if figure is None:
         raise InvalidInputError.at(pointer, f"{origin} has no estimate of {name}; give the value, or another version")
     pinned = {"value": figure["value"], "se": figure["se"], "cv": None, "low": None, "high": None}
     if any(getattr(given, field) not in (None, value) for field, value in pinned.items()):
@@ -79,7 +78,7 @@ def stock_table(
         if (row := kind.from_version(year, version.method, version.result)) is not None:
             rows.append(row)
             used.append(VersionReference(stock=source.stock, year=year, name=source.name, version=version.number))
-            disowned += [year] * (version.status in _DISOWNED)
+            disowned += [year] * (version.status in versions.DISOWNED)
     if not rows:
         raise InvalidInputError.at(
             f"/data/{place}",

@@ -77,7 +77,7 @@ def series(
 
 def require_exportable(found: Series) -> None:
     """Another program's file has no place for a status, and is of no use empty."""
-    if disowned := [item.year for item in found.items if item.status in ("rejected", "withdrawn")]:
+    if disowned := [item.year for item in found.items if item.status in versions.DISOWNED]:
         raise ConflictError(
             f"the latest version for {some(disowned)} was rejected or withdrawn; submit a new one, "
             "or set `versions` to `approved`"

@@ -17,6 +17,7 @@ from depm_store.models import Assessment, Job, Key, Review, Version, VersionStat
 from depm_store.paging import Slice, Window, paginate
 
 Selector = int | Literal["latest", "approved"]
+DISOWNED: tuple[VersionStatus, ...] = ("rejected", "withdrawn")
 
 
 def add_version(session: Session, job: Job, result: Result) -> Version:
